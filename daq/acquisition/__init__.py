@@ -1,0 +1,1 @@
+"""Poll the buses, calibrate, judge quality."""

@@ -1,0 +1,1 @@
+"""Rigs, running tests, commands and events."""

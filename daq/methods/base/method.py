@@ -1,0 +1,42 @@
+"""A method: its sheet, the pure function from sheet to results, and how a live test fills the sheet."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from daq.methods.base.fields import Model, Sample, Sheet
+from daq.methods.base.outcome import Outcome
+from daq.methods.base.record import RunRecord
+from daq.methods.base.steps import Role, Step
+from daq.text import Text
+
+SheetT = TypeVar("SheetT", bound=Sheet)
+SetupT = TypeVar("SetupT", bound=Sample)
+
+
+@dataclass(frozen=True)
+class Procedure(Generic[SetupT]):
+    """How a method runs on rigs. A series is one test of several specimens, each a run on some rig."""
+
+    setup: type[SetupT]  # the new-test form
+    # The step after the run's stages so far, or None at the run's end. It is also asked while the last
+    # stage is still going, to tell the operator what comes next.
+    next_step: Callable[[SetupT, RunRecord], Step | None]
+    # The sheet's own keys, from the runs so far, which may be unfinished. The Sample's keys, `method`,
+    # `origin`, `date`, `operator` and `overrides` are added by the caller.
+    fill: Callable[[SetupT, Sequence[RunRecord]], dict[str, Any]]
+    roles: Callable[[SetupT], Sequence[Role]] = lambda _: ("gauges",)  # what the rig must have
+    specimens: Callable[[SetupT], int] = lambda _: 1
+    # By step tag: what the operator enters on closing such a stage.
+    entries: Mapping[str, type[Model]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Method(Generic[SheetT]):
+    id: str
+    title: Text
+    standard: Text  # number, edition and clauses
+    sheet: type[SheetT]
+    calculate: Callable[[SheetT], Outcome]
+    procedure: Procedure[Any] | None = None
+    overridable: tuple[str, ...] = ()  # the result keys that an engineer may set

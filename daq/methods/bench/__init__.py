@@ -1,0 +1,1 @@
+"""Methods at the bench, a module each."""

@@ -1,0 +1,1 @@
+"""Methods on a rig, a module each."""

@@ -1,0 +1,1 @@
+"""Virtual instruments and the soils behind them."""
