@@ -1,0 +1,1 @@
+"""Specimens and the rigs that hold them, on an injected clock."""

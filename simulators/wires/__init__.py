@@ -1,0 +1,1 @@
+"""The ptys and sockets that carry virtual instruments."""
