@@ -9,6 +9,15 @@ from pydantic import BaseModel, ConfigDict
 GOOD = "good"
 UNSETTLED = "unsettled"
 TIMEOUT = "timeout"
+BAD_FRAME = "bad_frame"
+BUSY = "busy"
+DEVICE_ERROR = "device_error"
+ECHO = "echo"
+NOT_FINITE = "not_finite"
+OVERLOAD = "overload"
+REJECTED = "rejected"
+UNDERLOAD = "underload"
+UNIT_CHANGED = "unit_changed"
 
 Action = Literal["zero", "tare"]
 Trace = Callable[[Literal["sent", "received"], bytes], None]
@@ -21,6 +30,11 @@ class Measurement(NamedTuple):
     unit: str | None = None  # None when neither the frame nor the driver knows it
     quality: str = GOOD
     detail: str = ""  # the likely cause of a fault, as a plain sentence
+    printed: bool = False  # the operator sent this weight with the PRINT key
+
+
+def fault(quality: str, detail: str) -> Measurement:
+    return Measurement(None, None, quality, detail)
 
 
 class LinkError(Exception):
@@ -40,6 +54,13 @@ class LineSettings:
     dtr: bool = True
     rts: bool = True
 
+    @property
+    def character_s(self) -> float:
+        return (1 + self.data_bits + (self.parity != "N") + self.stop_bits) / self.baud
+
+    def __str__(self) -> str:
+        return f"{self.baud} {self.data_bits}{self.parity}{self.stop_bits}"
+
 
 @dataclass(frozen=True)
 class BusSettings:
@@ -48,6 +69,14 @@ class BusSettings:
     timeout_s: float
     echo: bool = False
     framing: Literal["rtu", "tcp"] | None = None  # of Modbus; None follows the kind of port
+
+    @property
+    def is_network(self) -> bool:
+        return self.port.startswith("tcp://")
+
+    @property
+    def is_modbus_tcp(self) -> bool:
+        return self.framing == "tcp" if self.framing else self.is_network
 
 
 class Options(BaseModel):
@@ -58,6 +87,18 @@ class Options(BaseModel):
 
 class Link(Protocol):
     """An open port or socket. It serves one exchange at a time."""
+
+    settings: BusSettings
+    session: object  # what the drivers remember about the far end for as long as the link is open
+
+    def take(self) -> bytes:
+        """Everything received since the last call."""
+
+    async def receive(self, deadline: float) -> bytes:
+        """As `take`, but waits for a byte until the deadline on the event loop's clock."""
+
+    async def send(self, data: bytes, gap_s: float = 0) -> bool:
+        """Send once the line has been quiet for the gap. False if an expected echo did not come back."""
 
     async def close(self) -> None: ...
 
@@ -78,3 +119,6 @@ class Poll(Protocol):
 
     async def read(self, link: Link) -> list[Measurement]:
         """Faults come back as measurements, in the order of `channels`. Raises only LinkError."""
+
+    def printed(self) -> list[Measurement]:
+        """The weights sent with a balance's PRINT key since the last call. Never raises."""

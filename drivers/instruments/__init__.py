@@ -1,0 +1,1 @@
+"""One module for each instrument that has a protocol of its own."""

@@ -1,0 +1,1 @@
+"""Modbus RTU and TCP, through the framers and PDUs of pymodbus."""
