@@ -1,0 +1,94 @@
+"""`soildaq methods` and `soildaq calc`."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from daq.cli.common import AsJson, print_json
+from daq.methods import get_method, method_ids
+from daq.methods.base.method import Method
+from daq.reports.blank import read_sheet
+from daq.reports.display import printable
+from daq.reports.journal import SIMULATED, calculate, summary
+from daq.reports.keys import Key, keys_of
+from daq.reports.terminal import aligned, summary_lines
+from daq.text import Language
+from daq.units import symbol
+
+InLanguage = Annotated[Language, typer.Option(help="The language of labels and warnings.")]
+
+
+def methods(
+    method: Annotated[str | None, typer.Argument(help="A method's id, to list its keys.")] = None,
+    as_json: AsJson = False,
+    language: InLanguage = "en",
+) -> None:
+    """List the methods, or one method's keys with their units, defaults and choices."""
+    if method is not None:
+        _describe(get_method(method), as_json, language)
+        return
+    listed = [_about(get_method(method_id), language) for method_id in method_ids()]
+    if as_json:
+        print_json(listed)
+    else:
+        rows = [(item["id"], item["kind"], f"{item['title']} ({item['standard']})") for item in listed]
+        print(*aligned(rows), sep="\n")
+
+
+def calc(
+    source: Annotated[str, typer.Argument(metavar="SHEET_OR_TEST", help="A sheet's file, or a test's id.")],
+    as_json: AsJson = False,
+    language: InLanguage = "en",
+) -> None:
+    """Work out the results and warnings of a sheet or a test."""
+    method, sheet = read_sheet(Path(source))
+    outcome = calculate(method, sheet)
+    if as_json:
+        warnings = [warning[language] for warning in outcome.all_warnings()]
+        print_json({"method": method.id, "results": outcome.values(), "warnings": warnings})
+        return
+    print(f"{method.title[language]}: {printable(sheet.sample)}", method.standard[language], sep="\n")
+    if sheet.origin == "simulated":
+        print(SIMULATED[language])
+    print(*summary_lines(summary(sheet, outcome), language), sep="\n")
+
+
+def _about(method: Method[Any], language: Language) -> dict[str, str]:
+    return {
+        "id": method.id,
+        "title": method.title[language],
+        "standard": method.standard[language],
+        "kind": "rig" if method.procedure else "bench",
+    }
+
+
+def _describe(method: Method[Any], as_json: bool, language: Language) -> None:
+    form = keys_of(method.procedure.setup) if method.procedure else []
+    sheet = keys_of(method.sheet)
+    if as_json:
+        keys = {
+            "form": [key.described(language) for key in form],
+            "sheet": [key.described(language) for key in sheet],
+            "overridable": list(method.overridable),
+        }
+        print_json(_about(method, language) | keys)
+        return
+    print(method.title[language], method.standard[language], sep="\n")
+    for title, part in (("Form, to start a test", form), ("Sheet, to type from paper", sheet)):
+        if part:
+            print("", title, *aligned(list(_key_rows(part, "", language)), "  "), sep="\n")
+    if method.overridable:
+        print(f"\nAn engineer may override: {', '.join(method.overridable)}")
+
+
+def _key_rows(keys: Sequence[Key], prefix: str, language: Language) -> Iterator[tuple[str, str, str]]:
+    for key in keys:
+        name = prefix + key.name + "[]" * key.is_list
+        unset = key.default in (None, "", [])
+        need = "required" if key.required else "" if unset else json.dumps(key.default, ensure_ascii=False)
+        about = ", ".join(filter(None, [key.label.text[language], symbol(key.label.unit)[language]]))
+        yield name, need, about + (f": {' | '.join(map(str, key.choices))}" if key.choices else "")
+        yield from _key_rows(key.keys, f"{name}.", language)

@@ -1,0 +1,93 @@
+"""Sheet files: the commented blank to fill in, and reading it back."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from daq.methods import parse_sheet
+from daq.methods.base.fields import Sheet
+from daq.methods.base.method import Method
+from daq.reports.keys import Key, keys_of
+from daq.text import Language, Text
+from daq.typed import InputError, read_toml
+from daq.units import symbol
+
+_MAX_DEPTH = 8
+_HOW = Text(
+    'Type each value between its quotes: "25.0" or "25,0". A list is [1.5, 2.5], with decimal points.\n'
+    "A key marked * is required; leave the others empty if unknown. To change a default, remove its #.\n"
+    "Then run: soildaq calc FILE",
+    'Впишите каждое значение между кавычками: "25,0" или "25.0". Список: [1.5, 2.5], с десятичной точкой.\n'
+    "Ключи с * обязательны, прочие можно не заполнять. Чтобы изменить готовое значение, удалите #.\n"
+    "Затем выполните: soildaq calc ФАЙЛ --language ru",
+    'Впишіть кожне значення між лапками: "25,0" або "25.0". Список: [1.5, 2.5], з десятковою крапкою.\n'
+    "Ключі з * обов’язкові, решту можна не заповнювати. Щоб змінити готове значення, видаліть #.\n"
+    "Потім виконайте: soildaq calc ФАЙЛ --language uk",
+)
+_REPEAT = Text(
+    "copy this block for each", "скопируйте блок для каждой записи", "скопіюйте блок для кожного запису"
+)
+_HINTS = {
+    "date": Text("year-month-day", "год-месяц-день", "рік-місяць-день"),
+    "boolean": Text("true or false", "true (да) или false (нет)", "true (так) або false (ні)"),
+}
+
+
+def blank_sheet(method: Method[Any], language: Language) -> str:
+    about = [method.title[language], method.standard[language], "", *_HOW[language].splitlines()]
+    keys = [key for key in keys_of(method.sheet) if key.name != "overrides"]
+    lines = [*(f"# {line}".rstrip() for line in about), "", f'method = "{method.id}"']
+    lines += _block(keys, "", language)
+    if method.overridable:
+        lines += _block([key for key in keys_of(method.sheet) if key.name == "overrides"], "", language)
+        lines.append(f"# key: {', '.join(method.overridable)}")
+    return "\n".join([*lines, ""])
+
+
+def read_sheet(path: Path) -> tuple[Method[Any], Sheet]:
+    keys = read_toml(path)
+    try:
+        return parse_sheet(_without_blanks(keys, 0))
+    except InputError as error:
+        raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+
+
+def _without_blanks(value: Any, depth: int) -> Any:
+    """Empty quotes, empty lists and untouched blocks at a list's end were not filled in."""
+    if depth > _MAX_DEPTH:
+        raise InputError(f"lists and tables nest deeper than the limit of {_MAX_DEPTH}.")
+    if isinstance(value, list):
+        items = [_without_blanks(item, depth + 1) for item in value]
+        while items and items[-1] == {}:
+            items.pop()
+        return items
+    if isinstance(value, dict):
+        keys = {key: _without_blanks(item, depth + 1) for key, item in value.items()}
+        return {key: item for key, item in keys.items() if item not in ("", [], {})}
+    return value.strip() if isinstance(value, str) else value
+
+
+def _block(keys: Sequence[Key], prefix: str, language: Language) -> Iterator[str]:
+    for key in keys:
+        if key.type != "table":
+            line = f"{key.name} = " + ("[]" if key.is_list else '""')
+            if key.default not in (None, "", []):
+                line = f"# {key.name} = {json.dumps(key.default, ensure_ascii=False)}"
+            yield f"{line:<38}  # {_about(key, language)}"
+    for key in keys:
+        if key.type == "table":
+            name = prefix + key.name
+            header, hint = (f"[[{name}]]", f": {_REPEAT[language]}") if key.is_list else (f"[{name}]", "")
+            yield ""
+            yield f"{header:<38}  # {_about(key, language)}{hint}"
+            yield from _block(key.keys, f"{name}.", language)
+
+
+def _about(key: Key, language: Language) -> str:
+    words = "* " * key.required + key.label.text[language]
+    if key.label.unit:
+        words += f", {symbol(key.label.unit)[language]}"
+    if key.choices:
+        return words + ": " + ", ".join(f"{value} ({text[language]})" for value, text in key.choices.items())
+    return f"{words}: {_HINTS[key.type][language]}" if key.type in _HINTS else words

@@ -1,0 +1,116 @@
+"""From a sheet to its journal."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from daq.methods.base.fields import Sheet
+from daq.methods.base.method import Method
+from daq.methods.base.outcome import Choice, Column, Outcome, Result
+from daq.reports.document import Fact, Facts, Grid, Item, Journal, Notes
+from daq.reports.entries import adds_to, facts_of, grids_of, head_of
+from daq.reports.keys import keys_of
+from daq.text import Text
+from daq.typed import InputError
+from daq.units import symbol
+
+SIMULATED = Text(
+    "SIMULATED DATA: not a test of real soil",
+    "СМОДЕЛИРОВАННЫЕ ДАННЫЕ: не испытание реального грунта",
+    "ЗМОДЕЛЬОВАНІ ДАНІ: не випробування реального ґрунту",
+)
+TYPED = Text("Data typed in by hand", "Данные введены вручную", "Дані введено вручну")
+# Anyone can write `origin = "measured"` in a file, so only the store can vouch for it.
+_UNCHECKED = Text(
+    "Data from a file, not checked against instrument records",
+    "Данные из файла, не сверены с записями приборов",
+    "Дані з файлу, не звірені із записами приладів",
+)
+_FILE_MARKS = {"typed": TYPED, "simulated": SIMULATED, "measured": _UNCHECKED}
+
+_INITIAL = Text("Initial data", "Исходные данные", "Вихідні дані")
+_RESULTS = Text("Results", "Результаты", "Результати")
+_WARNINGS = Text("Warnings", "Замечания", "Зауваження")
+_ENTRIES = Text("Entries: {title}", "Исходные записи: {title}", "Вихідні записи: {title}")
+_OVERRIDES = Text("Engineer's overrides", "Поправки инженера", "Поправки інженера")
+_SET_BY = Text("Set by {by}: {reason}", "Задано вручную ({by}): {reason}", "Задано вручну ({by}): {reason}")
+_OVERRIDE_COLUMNS = [
+    Column(Text("Result", "Результат", "Результат")),
+    Column(Text("Automatic value", "По построению", "За побудовою"), figures=4),
+    Column(Text("Value set", "Принято", "Прийнято")),
+    Column(Text("Name", "Фамилия", "Прізвище")),
+    Column(Text("Reason", "Причина", "Причина")),
+]
+
+
+def calculate(method: Method[Any], sheet: Sheet) -> Outcome:
+    beyond = InputError(
+        "The sheet's numbers are too large or too small to calculate with: check their units."
+    )
+    try:
+        outcome = method.calculate(sheet)
+    except ArithmeticError:
+        raise beyond from None
+    for result in outcome.results:
+        if any(isinstance(item, float) and not math.isfinite(item) for item in _items(result)):
+            raise beyond
+    return outcome
+
+
+def sheet_journal(method: Method[Any], sheet: Sheet, lab: str, made: datetime.datetime) -> Journal:
+    journal = Journal(method.title, method.standard, lab, sheet.sample, made, sheet.operator)
+    journal.marks.append(_FILE_MARKS[sheet.origin])
+    journal.head += head_of(sheet)
+    add_sheet(journal, method, sheet)
+    return journal
+
+
+def add_sheet(journal: Journal, method: Method[Any], sheet: Sheet, *, with_lists: bool = True) -> None:
+    """The sheet's results, tables and plots. `with_lists` adds the entries that those leave out."""
+    outcome = calculate(method, sheet)
+    own = [key for key in keys_of(method.sheet) if key.name not in Sheet.model_fields]
+    if initial := facts_of(sheet, own):
+        journal.summary.append(Facts(_INITIAL, initial))
+    journal.summary += summary(sheet, outcome)
+    if sheet.overrides:
+        journal.sections.append(_overrides(method, sheet, outcome))
+    journal.sections += [table for table in outcome.tables if table.rows]
+    if with_lists:
+        for grid in filter(adds_to(outcome.tables), grids_of(sheet, own)):
+            journal.sections.append(Grid(_ENTRIES.format(title=grid.title), grid.columns, grid.rows))
+    journal.sections += [plot for plot in outcome.plots if any(len(series.x) for series in plot.series)]
+
+
+def summary(sheet: Sheet, outcome: Outcome) -> list[Facts | Notes]:
+    set_by = {item.key: _SET_BY.format(by=item.by, reason=item.reason) for item in sheet.overrides}
+    results = [
+        Fact(
+            Column(result.label, result.unit, result.places, result.figures),
+            _items(result),
+            set_by.get(result.key) or result.reason,
+        )
+        for result in outcome.results
+    ]
+    parts: list[Facts | Notes] = [Facts(_RESULTS, results, prominent=True)] if results else []
+    return [*parts, Notes(_WARNINGS, outcome.warnings)] if outcome.warnings else parts
+
+
+def _items(result: Result) -> list[Item]:
+    value = result.value
+    if isinstance(value, Choice):
+        return [value.text]
+    return list(value) if isinstance(value, Sequence) else [value]
+
+
+def _overrides(method: Method[Any], sheet: Sheet, outcome: Outcome) -> Grid:
+    automatic = calculate(method, sheet.model_copy(update={"overrides": []})).values()
+    labels = {
+        result.key: result.label.join(symbol(result.unit), between=", ") if result.unit else result.label
+        for result in outcome.results
+    }
+    rows = [
+        [labels.get(item.key, item.key), automatic.get(item.key), item.value, item.by, item.reason]
+        for item in sheet.overrides
+    ]
+    return Grid(_OVERRIDES, _OVERRIDE_COLUMNS, rows)

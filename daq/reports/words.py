@@ -1,0 +1,23 @@
+"""The words around a journal's content, the same in the PDF and the workbook."""
+
+from daq.text import Text
+
+JOURNAL = Text("Test journal", "Журнал испытаний", "Журнал випробувань")
+LAB = Text("Laboratory", "Организация (лаборатория)", "Організація (лабораторія)")
+SAMPLE = Text("Sample", "Образец", "Зразок")
+TABLE = Text("Table", "Таблица", "Таблиця")
+FIGURE = Text("Figure", "Рисунок", "Рисунок")
+PLOTS = Text("Plots", "Графики", "Графіки")
+CONTINUED = Text("continued", "продолжение", "продовження")
+PAGE = Text("Page {page} of {pages}", "Лист {page} из {pages}", "Аркуш {page} з {pages}")
+MADE = Text("Made by soildaq on {when}", "Сформировано soildaq {when}", "Сформовано soildaq {when}")
+SIGNERS = (
+    Text("Tested by", "Исполнитель", "Виконавець"),
+    Text("Checked by", "Журнал проверил", "Журнал перевірив"),
+)
+BLANKS = (
+    Text("position", "должность", "посада"),
+    Text("full name", "фамилия, имя, отчество", "прізвище, ім’я, по батькові"),
+    Text("signature", "подпись", "підпис"),
+    Text("date", "дата", "дата"),
+)

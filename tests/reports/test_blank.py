@@ -1,0 +1,38 @@
+import re
+import tomllib
+
+import pytest
+
+from daq.methods import get_method, method_ids
+from daq.reports.blank import blank_sheet, read_sheet
+from daq.text import LANGUAGES
+from daq.typed import InputError
+
+
+@pytest.mark.parametrize("method_id", method_ids())
+def test_a_blank_is_toml_that_names_what_is_missing(method_id, tmp_path):
+    method = get_method(method_id)
+    required = {name for name, info in method.sheet.model_fields.items() if info.is_required()} - {"method"}
+    for language in LANGUAGES:
+        blank = blank_sheet(method, language)
+        assert tomllib.loads(blank)["method"] == method_id
+        (tmp_path / "blank.toml").write_text(blank)
+        with pytest.raises(InputError) as refusal:
+            read_sheet(tmp_path / "blank.toml")
+        assert set(re.findall(r"(\w+): this key is required", str(refusal.value))) == required
+
+
+def test_a_filled_blank_is_read_and_its_untouched_parts_are_ignored(tmp_path):
+    blank = blank_sheet(get_method("swell-under-load"), "uk")
+    for key, value in {"sample": "Проба 1", "height_mm": "25,0", "pressure_mpa": "0.05"}.items():
+        blank = blank.replace(f'\n{key} = ""', f'\n{key} = "{value}"')
+    (tmp_path / "sheet.toml").write_text(blank)
+    _, sheet = read_sheet(tmp_path / "sheet.toml")
+    assert (sheet.sample, sheet.date, sheet.overrides) == ("Проба 1", None, [])
+    assert [(one.height_mm, one.pressure_mpa) for one in sheet.specimens] == [(25, 0.05)]
+
+
+def test_deep_nesting_is_refused(tmp_path):
+    (tmp_path / "sheet.toml").write_text("method = " + "[" * 50 + "]" * 50)
+    with pytest.raises(InputError, match="nest deeper"):
+        read_sheet(tmp_path / "sheet.toml")
