@@ -10,7 +10,23 @@ from daq.typed import InputError, suggestion
 
 # Command name: "module:function" or "module:typer_app", under daq.cli.
 COMMANDS = {
+    "demo": "demo:demo",
+    "init": "init:init",
+    "check": "check:check",
     "run": "run:run",
+    "status": "status:status",
+    "read": "read:read",
+    "start": "start:start",
+    "sheet": "sheet:sheet",
+    "methods": "calc:methods",
+    "calc": "calc:calc",
+    "report": "report:report",
+    "verify": "report:verify",
+    "replay": "replay:replay",
+    "export": "export:export",
+    "ports": "ports:ports",
+    "probe": "probe:probe",
+    "simulate": "simulate:simulate",
 }
 
 

@@ -1,0 +1,5 @@
+"""The lab's configuration file."""
+
+from daq.config.load import Config, load_config
+
+__all__ = ["Config", "load_config"]

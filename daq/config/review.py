@@ -1,0 +1,72 @@
+"""What `check` and the daemon say of a configuration that loads."""
+
+from collections.abc import Iterator
+
+from pydantic import BaseModel
+
+from daq.config.load import Config
+from daq.config.values import Secret
+from daq.typed import InputError
+
+# Instruments take time to answer, and a faulty poll needs room to be tried again.
+_FULL_BUS = 0.85
+
+
+def warnings(config: Config) -> list[str]:
+    found = []
+    for channel in config.channels.values():
+        if not channel.manual:
+            driver, options = channel.instrument
+            found += [f"channels.{channel.name}: {warning}" for warning in driver.warnings(options)]
+            if channel.period_s < driver.fastest_s:
+                found.append(
+                    f"channels.{channel.name}.every: this instrument may not answer more often than "
+                    f"every {driver.fastest_s:g} s."
+                )
+    for bus in config.buses.values():
+        if (share := bus.occupancy()) > _FULL_BUS:
+            found.append(
+                f"buses.{bus.name}: the polls need {share:.0%} of the line's time at "
+                f"{bus.settings.line.baud} baud, so the bus cannot carry these rates. "
+                "Poll less often or raise the baud rate."
+            )
+    gauges = dict.fromkeys(name for rig in config.rigs.values() for name in rig.gauges)
+    found += [
+        f"channels.{name}.range: not set, so a gauge at the end of its travel would look stable."
+        for name in gauges
+        if config.channels[name].table.range is None
+    ]
+    found += [
+        f'{place}: the secret is in the configuration file. Prefer {{ file = "…" }} or {{ env = "…" }}.'
+        for place, secret in _secrets(config)
+        if secret.text is not None and "password" in place
+    ]
+    return found
+
+
+def check_secrets(config: Config) -> None:
+    """Raises InputError for all the secrets that cannot be read."""
+    problems = []
+    for place, secret in _secrets(config):
+        try:
+            secret.reveal()
+        except InputError as error:
+            problems.append(f"{place}: {error}")
+    if problems:
+        raise InputError(*problems)
+
+
+def _secrets(config: Config) -> Iterator[tuple[str, Secret]]:
+    for name in ("mqtt", "web", "alerts"):
+        yield from _secrets_in(name, getattr(config, name))
+
+
+def _secrets_in(place: str, value: object) -> Iterator[tuple[str, Secret]]:
+    if isinstance(value, Secret):
+        yield place, value
+    elif isinstance(value, BaseModel | dict):
+        for key, inner in dict(value).items():
+            yield from _secrets_in(f"{place}.{key}", inner)
+    elif isinstance(value, tuple):
+        for number, inner in enumerate(value, 1):
+            yield from _secrets_in(f"{place}[{number}]", inner)
