@@ -1,6 +1,5 @@
 """Reading, zeroing and taring an instrument through its codec."""
 
-import asyncio
 import contextlib
 
 from drivers.api import ECHO, GOOD, REJECTED, TIMEOUT, Action, ActionError, Link, LinkError, Measurement
@@ -9,7 +8,7 @@ from drivers.frames import Frame, failure
 from drivers.session import Question, Session
 
 ACTION_TIMEOUT_S = 5.0  # a balance waits for the pan to settle first
-_OPENING_S = 0.1
+_LINGER_S = 0.01  # a key's line and the true reply may look alike, and come one after the other
 _READ_BACK_PAUSE_S = 0.1
 _LEFT_AFTER_ZERO = 0.02  # of the value before
 _NOISE_DIGITS = 5
@@ -29,6 +28,7 @@ class CodecPoll:
             codec.follow_up,
             may_repeat_request=codec.may_repeat_request,
             recognise=codec.recognise,
+            linger_s=_LINGER_S,
         )
         self._session: Session | None = None
 
@@ -72,11 +72,7 @@ class CodecPoll:
         if self._session and self._session is not session:
             session.printed.extend(self._session.printed)
         self._session = session
-        if not session.used:
-            session.used = True
-            # The port may have opened in mid-line, and a converter first delivers what it had kept.
-            await asyncio.sleep(_OPENING_S)
-            session.framer.feed(link.take())
+        await session.settle()
         return session
 
     async def _next_in_stream(self, session: Session) -> Frame:

@@ -15,6 +15,7 @@ from drivers.frames import Frame, Framer, damaged, failure, unchanged
 
 QUIET_TIMEOUTS = 2  # of silence, after which a device is taken to have dropped what it owed
 MAX_PRINTED = 64
+_OPENING_S = 0.1
 _MAX_WAIT_TIMEOUTS = 6
 _MISSES_TO_REOPEN = 3
 _MISSES_TO_REOPEN_REGARDLESS = 10
@@ -32,7 +33,8 @@ class Question(NamedTuple):
     sender: Hashable = None  # of the frame that answers it
     reply_bytes: int = 0
     follow_up: bytes = b""  # sent when the instrument says that it is ready
-    gap_s: float = 0
+    gap_s: float = 0  # of silence before the request
+    linger_s: float = 0  # of listening for a second answer after the first
     may_repeat_request: bool = False  # a true reply may begin with the request's own bytes
     recognise: Callable[[Frame], Frame] = unchanged
 
@@ -43,20 +45,30 @@ class Session:
         self.protocol = protocol
         self.framer = framer
         self.printed: deque[Measurement] = deque(maxlen=MAX_PRINTED)
-        self.used = False
+        self._settled = False
         self.streaming = False
         self.now = asyncio.get_running_loop().time
-        self._timeout_s = link.settings.timeout_s
         self._character_s = 0 if link.settings.is_network else link.settings.line.character_s
         self._owed: dict[Hashable, int] = {}
         self._answering: set[Hashable] = set()
         self._misses: Counter[tuple[Hashable, Hashable]] = Counter()
+
+    @property
+    def _timeout_s(self) -> float:
+        return self.link.settings.timeout_s
 
     @classmethod
     def of(cls, link: Link, protocol: Hashable, framer: Callable[[], Framer]) -> "Session":
         if not (isinstance(link.session, cls) and link.session.protocol == protocol):
             link.session = cls(link, protocol, framer())
         return link.session
+
+    async def settle(self) -> None:
+        """A port may have opened in mid-line, and a converter first delivers what it had kept."""
+        if not self._settled:
+            await asyncio.sleep(_OPENING_S)
+            self.framer.feed(self.link.take())
+            self._settled = True
 
     async def ask(self, question: Question) -> Frame:
         """The answer to this very request, or a frame whose measurement is the fault."""
@@ -79,13 +91,13 @@ class Session:
         if not await link.send(question.request, question.gap_s):
             return _NO_ECHO
         wire_s = (len(question.request) + question.reply_bytes) * self._character_s
-        deadline = self.now() + self._timeout_s + wire_s
+        wait_until = deadline = self.now() + self._timeout_s + wire_s
         watch_echo = not (link.settings.echo or question.may_repeat_request)
         heard, framed, follow_up = b"", False, question.follow_up
         answers: list[Frame] = []
         spoiled = None
         while True:
-            data = await link.receive(deadline)
+            data = await link.receive(wait_until)
             heard = (heard + data)[:_KEPT_BYTES]
             frames = self._feed(data)
             if watch_echo and heard.lstrip(b"\0\n").startswith(question.request.lstrip(b"\0\n")):
@@ -103,11 +115,11 @@ class Session:
                     follow_up = b""
                 else:
                     self._unasked(frame)
-            if answers:
-                if not self.framer.in_frame:
-                    return answers
-                deadline = min(deadline, self._end_of_frame())
-            if self.now() >= deadline:
+            if answers and data:
+                wait_until = min(
+                    deadline, self._end_of_frame() if self.framer.in_frame else self.now() + question.linger_s
+                )
+            if self.now() >= wait_until:
                 break
         if answers:
             return answers

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import fcntl
 import grp
 import os
 import termios
@@ -34,11 +35,15 @@ def open_port(settings: BusSettings) -> serial.Serial:
     try:
         device = os.path.realpath(settings.port)
         # A pty has no wire, and Linux refuses 7 bits or parity on one.
-        data_bits, parity = (8, "N") if device.startswith("/dev/pts/") else (line.data_bits, line.parity)
+        is_pty = device.startswith("/dev/pts/")
+        data_bits, parity = (8, "N") if is_pty else (line.data_bits, line.parity)
         # With an inter-byte timeout, an empty read means a hang-up and never "no data yet".
         port = _Port(None, line.baud, data_bits, parity, line.stop_bits, inter_byte_timeout=0, exclusive=True)
         port.port, port.dtr, port.rts = device, line.dtr, line.rts
         port.open()
+        if not is_pty:
+            # This also keeps out programs that take no lock. On a pty it would outlive a killed daemon.
+            fcntl.ioctl(port, termios.TIOCEXCL)
         if data_bits == 7 and parity != "N":
             _mark_parity_errors(port)
     except OSError as error:

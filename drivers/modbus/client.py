@@ -35,6 +35,8 @@ async def _transact(session: Session, request: ModbusPDU, is_read: bool = True) 
         finally:
             session.forgive(question.sender)
     assert isinstance(framer, RtuFramer)
+    if settings.is_network:
+        await session.settle()
     sent = RTU.buildFrame(request)
     gap_s = 0 if settings.is_network else max(_GAP_CHARACTERS * settings.line.character_s, _SHORTEST_GAP_S)
     return await session.ask(

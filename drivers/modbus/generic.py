@@ -32,7 +32,7 @@ class ModbusOptions(AddressOptions):
         return self
 
 
-def _numbering_warnings(register: int) -> tuple[str, ...]:
+def numbering_warnings(register: int) -> tuple[str, ...]:
     for base, table in ((40001, "holding"), (30001, "input")):
         if base <= register < base + 9999:
             return (
@@ -52,7 +52,7 @@ def _source(options: ModbusOptions) -> Registers:
         order=options.order,
         scale=as_typed(options.scale),
         max_registers=options.max_registers,
-        warnings=_numbering_warnings(options.first),
+        warnings=numbering_warnings(options.first),
     )
 
 

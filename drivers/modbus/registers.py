@@ -44,7 +44,7 @@ def _shortest(value: float, data: bytes) -> float:
     """The shortest decimal that is the same float32: 123.456, not 123.45600128173828."""
     for digits in (6, 7, 8):
         short = float(f"{value:.{digits}g}")
-        if abs(short) < 3.4028235e38 and _LAYOUTS["float32"].pack(short) == data:
+        if abs(short) <= 3.4028235e38 and _LAYOUTS["float32"].pack(short) == data:
             return short
     return float(f"{value:.9g}")
 
