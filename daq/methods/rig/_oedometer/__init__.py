@@ -1,0 +1,1 @@
+"""What the calibration, compression, consolidation and collapse methods share."""
