@@ -77,7 +77,8 @@ async def test_a_driver_reads_zeroes_and_tares_its_simulator(tmp_path, pair):
             for error in device.errors if "stream" not in keys else ():
                 device.fail(error)
                 measurement = await line.read()
-                assert measurement.value is None, error
+                # An overflow of the net weight leaves the gross weight, which is read here, sound.
+                assert measurement.value == (value if error == "net_overflow" else None), error
                 assert measurement.quality != "bad_frame", error
                 assert (measurement.quality == "timeout") == (error == "gateway_timeout")
 
