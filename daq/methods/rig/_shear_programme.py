@@ -1,11 +1,11 @@
 """What tables 5 to 7 of GOST 21719 choose for ring and translational shear, by the soil."""
 
-import math
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from daq.methods.base.fields import Sample, entry
+from daq.methods.rig._oedometer.loading import ladder
 from daq.methods.rig._shear_site import Site, noise_floor_entry
 from daq.stabilization import CRITERIA, Criterion
 from daq.text import Text
@@ -55,6 +55,22 @@ class Ground(Site):
         Text("Consolidated regime", "Консолидированный режим", "Консолідований режим"), default=True
     )
     loading: Loading | None = entry(_LOADING, choices=_LOADINGS, default=None)
+    hold_min: Number | None = entry(
+        Text(
+            "Hold of a step of normal pressure",
+            "Выдержка ступени нормального давления",
+            "Витримка ступеня нормального тиску",
+        ),
+        "min",
+        default=None,
+        ge=0,
+        le=10_000,
+    )
+
+    @property
+    def least_hold_min(self) -> int:
+        """Clause 3.5.4."""
+        return 5 if self.sandy else 30
 
     @property
     def sandy(self) -> bool:
@@ -124,8 +140,7 @@ class Programme(Ground, Sample):
     def steps_to(self, pressure: float) -> list[float]:
         """Clauses 3.5.4 and 3.5.8: the normal pressures, of which the last is that of the shear."""
         step = self.pressure_step_mpa or (0.05 if self._firm else 0.025)
-        count = math.ceil(round(pressure / step, 6)) if self.consolidated else 1
-        return [*(round(n * step, 6) for n in range(1, count)), pressure]
+        return ladder(step, pressure) if self.consolidated else [pressure]
 
     @property
     def criteria(self) -> tuple[Criterion, Criterion]:

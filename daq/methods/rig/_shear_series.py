@@ -52,6 +52,11 @@ _WRONG_REGIME = Text(
     "Неконсолідований режим застосовують для глинистих ґрунтів із показником консистенції понад 0,5 "
     "за G понад 0,8 (п. 3.5.2).",
 )
+_SHORT_HOLD = Text(
+    "Steps of normal pressure were held for under {minutes} min (clause 3.5.4).",
+    "Выдержка ступеней нормального давления меньше {minutes} мин (п. 3.5.4).",
+    "Витримка ступенів нормального тиску менша за {minutes} хв (п. 3.5.4).",
+)
 _UNDER_WATER = Text(
     "The method is for soil above the water table (table 1).",
     "Метод применяют выше уровня грунтовых вод (табл. 1).",
@@ -162,6 +167,8 @@ def _ground_warnings(sheet: SeriesSheet) -> list[Text]:
         warnings += site.out_of_scope(SATURATION, sheet.saturation, -math.inf, 0.8)
     else:
         warnings += site.out_of_scope(site.LIQUIDITY, sheet.liquidity_index, 0, 0.75)
+    if sheet.consolidated and sheet.hold_min is not None and sheet.hold_min < sheet.least_hold_min:
+        warnings.append(_SHORT_HOLD.format(minutes=sheet.least_hold_min))
     firm = sheet.liquidity_index is not None and sheet.liquidity_index <= 0.5
     dry = sheet.saturation is not None and sheet.saturation <= 0.8
     if not sheet.consolidated and (sheet.sandy or firm or dry):

@@ -104,7 +104,7 @@ def _normal_step(setup: Programme, pressure: float, last: bool) -> Step:
     if not setup.consolidated:
         action = _AT_ONCE.format(p=pressure)
         return Step(tag="load", action=action, until=(UntilEntry(),), pressure_mpa=pressure)
-    hold_s = 300 if setup.sandy else 1800
+    hold_s = 60 * (setup.least_hold_min if setup.hold_min is None else setup.hold_min)
     until: Until = (
         UntilStable(criterion=setup.criteria[0], hold_s=hold_s) if last else ForTime(seconds=hold_s)
     )

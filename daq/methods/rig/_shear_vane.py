@@ -9,6 +9,7 @@ from daq.methods.base.method import Procedure
 from daq.methods.base.record import RunRecord, StageRecord
 from daq.methods.base.steps import Rate, Schedule, Step, UntilPeak, UntilTravel
 from daq.methods.rig import _shear_motion as motion
+from daq.methods.rig._oedometer.loading import following
 from daq.methods.rig._shear_site import DROP, Site, noise_floor_entry
 from daq.methods.rig._swell_shear import ending, tagged, unbegun
 from daq.text import Text
@@ -109,7 +110,7 @@ def next_step(setup: Setup, run: RunRecord) -> Step | None:
         for tag, action in (("residual", _TO_STEADY), ("rods", _RODS_ALONE))
     )
     steps = (peak, residual, rods) if setup.location == "massif" else (peak, residual)
-    return next(iter(steps[len(run.stages) :]), None)
+    return following(steps, run)
 
 
 def fill(setup: Setup, runs: Sequence[RunRecord]) -> dict[str, Any]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import LinearRegression, linear_regression
+
+import numpy as np
 
 from daq.methods.base.outcome import Axis, Mark, Plot, Series
+from daq.methods.rig._oedometer.geometry import Line
 from daq.methods.rig._swell_soil import MOISTURE, VOLUME
 from daq.text import Text
 
@@ -28,22 +30,18 @@ _NO_BEND = Text(
 
 @dataclass(frozen=True)
 class Tangents:
-    dry: LinearRegression
-    wet: LinearRegression
+    dry: Line
+    wet: Line
 
     @property
     def moisture(self) -> float:
-        return (self.dry.intercept - self.wet.intercept) / (self.wet.slope - self.dry.slope)
+        return self.dry.meets(self.wet)
 
 
-def _at(line: LinearRegression, moisture: float) -> float:
-    return line.intercept + line.slope * moisture
-
-
-def _line(points: Points) -> LinearRegression | None:
+def _line(points: Points) -> Line | None:
     if not points or points[-1][0] - points[0][0] < _LEAST_SPREAD:
         return None
-    return linear_regression([w for w, _ in points], [v for _, v in points])
+    return Line.fit(*np.array(points).T)
 
 
 def _fit(dry: Points, wet: Points) -> Tangents | None:
@@ -51,8 +49,8 @@ def _fit(dry: Points, wet: Points) -> Tangents | None:
     return Tangents(dry_line, wet_line) if dry_line and wet_line else None
 
 
-def _misfit(line: LinearRegression | None, points: Points) -> float:
-    return sum((volume - _at(line, moisture)) ** 2 for moisture, volume in points) if line else 0
+def _misfit(line: Line | None, points: Points) -> float:
+    return sum((volume - line.at(moisture)) ** 2 for moisture, volume in points) if line else 0
 
 
 def _bends(tangents: Tangents, points: Points) -> bool:
@@ -94,11 +92,11 @@ def volume_plot(points: Points, tangents: Tangents | None, limit: float | None) 
         dry_x = [min(moistures), tangents.moisture + 2 * past]
         wet_x = [max(tangents.moisture - past / 4, 0), max(moistures)]
         label = Text("Tangents", "Касательные", "Дотичні")
-        series.append(Series(dry_x, [_at(tangents.dry, w) for w in dry_x], "construction", label))
-        series.append(Series(wet_x, [_at(tangents.wet, w) for w in wet_x], "construction"))
+        series.append(Series(dry_x, [tangents.dry.at(w) for w in dry_x], "construction", label))
+        series.append(Series(wet_x, [tangents.wet.at(w) for w in wet_x], "construction"))
     if limit is not None:
         nearest = min(points, key=lambda point: abs(point[0] - limit))[1]
-        volume = max(_at(tangents.dry, limit), _at(tangents.wet, limit)) if tangents else nearest
+        volume = max(tangents.dry.at(limit), tangents.wet.at(limit)) if tangents else nearest
         series.append(Series([limit, limit], [min(min(s.y) for s in series), volume], "construction"))
         marks.append(
             Mark(limit, volume, Text("Wₛ = {w:.3f}", "Wу = {w:.3f}", "Wу = {w:.3f}").format(w=limit))

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from daq.methods.base.outcome import Axis, Mark, Plot, Series
+from daq.methods.rig._oedometer.geometry import TINY, Array, Line, first_reach, smooth
 from daq.methods.rig._swell_specimen import SWELL, has_swollen
 from daq.text import Text
 
 PRESSURE = Text("Pressure p", "Давление p", "Тиск p")
 _MAX_EXTENSION = 2  # times the highest pressure tested
+_SHIFTS = np.geomspace(1e-3, 1e4, 200)  # from a logarithm to what is all but a straight line
 _PLOT_MM = 160
 
 _TOO_FEW = Text(
@@ -37,11 +38,8 @@ _NEVER_CROSSES = Text(
 
 @dataclass(frozen=True)
 class Curve:
-    """A monotone cubic (Fritsch and Butland): like a French curve, it never overshoots a point."""
-
-    pressures: NDArray[np.float64]
-    swells: NDArray[np.float64]
-    slopes: NDArray[np.float64]
+    pressures: Array
+    swells: Array
 
     @classmethod
     def through(cls, points: Sequence[tuple[float, float]]) -> "Curve | None":
@@ -51,21 +49,26 @@ class Curve:
             groups.setdefault(round(pressure, 6), []).append(swell)
         if len(groups) < 3:
             return None
-        x, y = np.array(list(groups)), np.array([statistics.fmean(group) for group in groups.values()])
-        widths = np.diff(x)
-        chords = np.diff(y) / widths
-        inner = [_inner_slope(widths[i : i + 2], chords[i : i + 2]) for i in range(len(x) - 2)]
-        return cls(
-            x, y, np.array([_end_slope(widths, chords), *inner, _end_slope(widths[::-1], chords[::-1])])
-        )
+        return cls(np.array(list(groups)), np.array([statistics.fmean(group) for group in groups.values()]))
 
     def at(self, pressure: float) -> float:
-        i = int(np.clip(np.searchsorted(self.pressures, pressure) - 1, 0, len(self.pressures) - 2))
-        width = self.pressures[i + 1] - self.pressures[i]
-        t = (pressure - self.pressures[i]) / width
-        left = (1 + 2 * t) * self.swells[i] + t * width * self.slopes[i]
-        right = (3 - 2 * t) * self.swells[i + 1] - (1 - t) * width * self.slopes[i + 1]
-        return float((1 - t) ** 2 * left + t**2 * right)
+        return float(smooth(self.pressures, self.swells, np.array([pressure]))[0])
+
+    def drawn(self) -> tuple[Array, Array]:
+        grid = np.union1d(np.linspace(self.pressures[0], self.pressures[-1], 200), self.pressures)
+        return grid, smooth(self.pressures, self.swells, grid)
+
+    def extension(self) -> tuple[Array, Array]:
+        """Onwards as δ = a − b·ln(p + c), with the c that best keeps the bend of the last three points."""
+        pressures, swells = self.pressures[-3:], self.swells[-3:]
+
+        def miss(shift: float) -> float:
+            x = np.log(pressures + shift)
+            return abs(Line.fit(x[1:], swells[1:]).at(x[0]) - float(swells[0]))
+
+        shift = min(pressures[-1] * _SHIFTS, key=miss)
+        grid = np.linspace(pressures[-1], _MAX_EXTENSION * pressures[-1], 200)
+        return grid, Line.fit(np.log(pressures[1:] + shift), swells[1:]).along(np.log(grid + shift))
 
     def extends_to(self, pressure: float) -> bool:
         return bool(pressure > self.pressures[-1])
@@ -74,35 +77,16 @@ class Curve:
         return has_swollen(float(np.max(self.swells - np.minimum.accumulate(self.swells))))
 
 
-def _inner_slope(widths: NDArray[np.float64], chords: NDArray[np.float64]) -> float:
-    if chords[0] * chords[1] <= 0:
-        return 0.0
-    left, right = 2 * widths[1] + widths[0], widths[1] + 2 * widths[0]
-    return float((left + right) * chords[0] * chords[1] / (left * chords[1] + right * chords[0]))
-
-
-def _end_slope(widths: NDArray[np.float64], chords: NDArray[np.float64]) -> float:
-    slope = ((2 * widths[0] + widths[1]) * chords[0] - widths[0] * chords[1]) / (widths[0] + widths[1])
-    return float(np.clip(slope, min(0, 3 * chords[0]), max(0, 3 * chords[0])))
-
-
 def swelling_pressure(curve: Curve | None) -> float | Text:
-    """Where the curve first reaches zero, or else the tangent at its end does."""
+    """Where the curve first reaches zero, or else its extension does."""
     if curve is None:
         return _TOO_FEW
     if not has_swollen(curve.swells[0]):
         return _NO_SWELLING
-    below = np.flatnonzero(curve.swells.round(9) <= 0)
-    if below.size:
-        low, high = curve.pressures[below[0] - 1 : below[0] + 1]
-        for _ in range(50):
-            middle = (low + high) / 2
-            low, high = (middle, high) if curve.at(middle) > 0 else (low, middle)
-        return float(high)
-    pressure, swell, slope = curve.pressures[-1], curve.swells[-1], curve.slopes[-1]
-    if swell + slope * pressure * (_MAX_EXTENSION - 1) > 0:
-        return _NEVER_CROSSES
-    return float(pressure - swell / slope)
+    for pressures, swells in (curve.drawn(), curve.extension()):
+        if (crossing := first_reach(pressures, -swells, -TINY)) is not None:
+            return crossing
+    return _NEVER_CROSSES
 
 
 def swell_plot(points: Sequence[tuple[float, float]], curve: Curve | None, found: float | None) -> Plot:
@@ -113,11 +97,14 @@ def swell_plot(points: Sequence[tuple[float, float]], curve: Curve | None, found
         Series([0, reach], [0, 0], "construction"),
     ]
     if curve is not None:
-        grid = np.union1d(np.linspace(curve.pressures[0], curve.pressures[-1], 100), curve.pressures).tolist()
-        series.append(Series(grid, [curve.at(p) for p in grid], "line", Text.same("δ = f(p)")))
+        grid, drawn = (values.tolist() for values in curve.drawn())
+        series.append(Series(grid, drawn, "line", Text.same("δ = f(p)")))
         if found is not None and curve.extends_to(found) and curve.swells[-1] > 0:
             label = Text("Extension of the curve", "Продолжение кривой", "Продовження кривої")
-            series.append(Series([grid[-1], found], [float(curve.swells[-1]), 0], "construction", label))
+            onwards, lower = curve.extension()
+            shown = (onwards < found) & (lower > 0)
+            x, y = [*onwards[shown].tolist(), found], [*lower[shown].tolist(), 0]
+            series.append(Series(x, y, "construction", label))
     words = Text("pₛ = {p:.3f} MPa", "pн = {p:.3f} МПа", "pн = {p:.3f} МПа")
     return Plot(
         Text("Swell against pressure", "Зависимость набухания от давления", "Залежність набухання від тиску"),

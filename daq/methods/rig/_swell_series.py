@@ -11,8 +11,9 @@ from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Step, UntilStable
 from daq.methods.rig import _swell_steps as steps
 from daq.methods.rig._apparatus import apparatus_mm
+from daq.methods.rig._oedometer.loading import following, force_n
 from daq.methods.rig._swell_shear import ending, tagged
-from daq.methods.rig._swell_soil import DIAMETER, HEIGHT, Soil, area_mm2
+from daq.methods.rig._swell_soil import DIAMETER, HEIGHT, Soil
 from daq.methods.rig._swell_specimen import CRITERION, MASS_BEFORE, RING_MASS
 from daq.text import Text
 from daq.typed import Number
@@ -20,15 +21,16 @@ from daq.typed import Number
 MAX_SPECIMENS = 30
 _STAMP_MPA = 0.0025
 _BY_SPECIMEN = Text("(by specimen)", "(по образцам)", "(за зразками)")
+# The ring is named because the weights and the swell follow from it, and its size has a default.
 _STAMP_ONLY = Text(
-    "Leave the specimen unsoaked under the stamp and gauges alone, {pressure} MPa.",
-    "Оставьте образец без замачивания под давлением только от штампа и индикаторов, {pressure} МПа.",
-    "Залиште зразок без замочування під тиском лише від штампа та індикаторів, {pressure} МПа.",
+    "Leave the specimen ({ring}) unsoaked under the stamp and gauges alone, {pressure} MPa.",
+    "Оставьте образец ({ring}) без воды, только под весом штампа и индикаторов, {pressure} МПа.",
+    "Залиште зразок ({ring}) без води, лише під вагою штампа та індикаторів, {pressure} МПа.",
 )
 _LOAD = Text(
-    "Load the specimen to {pressure} MPa. Do not soak it yet.",
-    "Нагрузите образец до {pressure} МПа. Пока не замачивайте его.",
-    "Навантажте зразок до {pressure} МПа. Поки не замочуйте його.",
+    "Load the specimen ({ring}) to {pressure} MPa. Do not soak it yet.",
+    "Нагрузите образец ({ring}) до {pressure} МПа. Пока не замачивайте его.",
+    "Навантажте зразок ({ring}) до {pressure} МПа. Поки не замочуйте його.",
 )
 _SOAK = Text(
     "Soak the specimen from below, keeping the pressure at {pressure} MPa.",
@@ -38,8 +40,8 @@ _SOAK = Text(
 
 
 class Setup(Soil, Sample):
-    height_mm: Number = entry(HEIGHT, "mm", places=2, ge=1, le=500)
-    diameter_mm: Number = entry(DIAMETER, "mm", places=2, ge=10, le=1000)
+    height_mm: Number = entry(HEIGHT, "mm", places=2, default=25.0, ge=1, le=500)
+    diameter_mm: Number = entry(DIAMETER, "mm", places=2, default=87.4, ge=10, le=1000)
     pressures_mpa: list[Annotated[Number, Field(ge=0.0001, le=10)]] = entry(
         Text("Pressures", "Давления", "Тиски").join(_BY_SPECIMEN),
         "MPa",
@@ -64,12 +66,15 @@ class Setup(Soil, Sample):
 
 def next_step(setup: Setup, run: RunRecord) -> Step | None:
     pressure = setup.pressures_mpa[run.specimen]
+    ring = Text("Ø {d} × {h} mm", "Ø {d} × {h} мм", "Ø {d} × {h} мм").format(
+        d=setup.diameter_mm, h=setup.height_mm
+    )
     load = Step(
         tag="load",
-        action=(_STAMP_ONLY if pressure <= _STAMP_MPA else _LOAD).format(pressure=pressure),
+        action=(_STAMP_ONLY if pressure <= _STAMP_MPA else _LOAD).format(pressure=pressure, ring=ring),
         until=(UntilStable(criterion=CRITERION),),
         pressure_mpa=pressure,
-        force_n=pressure * area_mm2(setup.diameter_mm),
+        force_n=force_n(pressure, setup.diameter_mm),
         rows=steps.ROWS,
     )
     soak = {
@@ -77,7 +82,7 @@ def next_step(setup: Setup, run: RunRecord) -> Step | None:
         "action": _SOAK.format(pressure=pressure),
         "until": (steps.until_swollen(setup.height_mm),),
     }
-    return next(iter((load, load.model_copy(update=soak), *steps.CLOSING_STEPS)[len(run.stages) :]), None)
+    return following((load, load.model_copy(update=soak), *steps.CLOSING_STEPS), run)
 
 
 def fill(setup: Setup, runs: Sequence[RunRecord]) -> dict[str, Any]:

@@ -49,7 +49,7 @@ class Soil(Model):
     plastic_limit_pct: Number | None = entry(_PLASTIC_LIMIT, "%", places=1, default=None, ge=1, le=1000)
 
 
-def area_mm2(diameter_mm: float) -> float:
+def _area_mm2(diameter_mm: float) -> float:
     return math.pi * diameter_mm**2 / 4
 
 
@@ -80,7 +80,7 @@ class State:
     def volume_cm3(self) -> float | None:
         if self.height_mm is None or self.diameter_mm is None:
             return None
-        return area_mm2(self.diameter_mm) * self.height_mm / 1000
+        return _area_mm2(self.diameter_mm) * self.height_mm / 1000
 
     def void_ratio(self, soil: Soil) -> float | None:
         """Formula 1."""
@@ -98,7 +98,7 @@ def _properties(soil: Soil, state: State) -> list[tuple[Text, str, int, float | 
     if liquid is not None and plastic is not None and liquid > plastic:
         plasticity = liquid - plastic
         liquidity = None if state.moisture is None else (state.moisture - plastic) / plasticity
-    area = None if state.diameter_mm is None else area_mm2(state.diameter_mm) / 100
+    area = None if state.diameter_mm is None else _area_mm2(state.diameter_mm) / 100
     density, dry_density = (_over(mass, state.volume_cm3) for mass in (state.mass_g, state.dry_mass_g))
     return [
         (MASS, "g", 2, state.mass_g),

@@ -10,6 +10,7 @@ from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Step
 from daq.methods.rig import _swell_specimen as swelling
 from daq.methods.rig._apparatus import filter_mm
+from daq.methods.rig._oedometer.loading import following
 from daq.methods.rig._swell_shear import NOTE, ending_note, split
 from daq.methods.rig._swell_soil import DIAMETER, HEIGHT, Soil, properties_table
 from daq.methods.rig._swell_steps import CLOSING_STEPS, ENTRIES, ROWS, rising, specimen_keys, until_swollen
@@ -31,10 +32,11 @@ _SETTLED = Text(
     "Образец дал осадку без нагрузки: проверьте направление отсчёта индикатора.",
     "Зразок дав осідання без навантаження: перевірте напрямок відліку індикатора.",
 )
+# The height is named because the swell is divided by it, and it has a default.
 _SOAK = Text(
-    "Pour the liquid into the bath of the swelling apparatus.",
-    "Налейте жидкость в ванночку ПНГ.",
-    "Налийте рідину у ванночку приладу вільного набухання.",
+    "Pour the liquid into the bath of the swelling apparatus (specimen height {height} mm).",
+    "Налейте жидкость в ванночку ПНГ (высота образца {height} мм).",
+    "Налийте рідину у ванночку приладу вільного набухання (висота зразка {height} мм).",
 )
 
 
@@ -43,7 +45,7 @@ class FreeSwellSheet(swelling.Specimen, Soil, Sheet):
 
 
 class Setup(Soil, Sample):
-    height_mm: Number = entry(HEIGHT, "mm", places=2, ge=1, le=500)
+    height_mm: Number = entry(HEIGHT, "mm", places=2, default=10.0, ge=1, le=500)
     diameter_mm: Number | None = entry(DIAMETER, "mm", places=2, default=None, ge=10, le=1000)
     ring_mass_g: Number | None = entry(swelling.RING_MASS, "g", places=2, default=None, ge=0, le=1e5)
     mass_before_g: Number | None = entry(swelling.MASS_BEFORE, "g", places=2, default=None, ge=1, le=1e5)
@@ -85,8 +87,8 @@ def _swell_table(sheet: FreeSwellSheet) -> Table:
 
 def next_step(setup: Setup, run: RunRecord) -> Step | None:
     until = until_swollen(setup.height_mm, rising(filter_mm(run.apparatus)) or 0)
-    steps = (Step(tag="soak", action=_SOAK, until=(until,), rows=ROWS), *CLOSING_STEPS)
-    return next(iter(steps[len(run.stages) :]), None)
+    soak = Step(tag="soak", action=_SOAK.format(height=setup.height_mm), until=(until,), rows=ROWS)
+    return following((soak, *CLOSING_STEPS), run)
 
 
 def fill(setup: Setup, runs: Sequence[RunRecord]) -> dict[str, Any]:

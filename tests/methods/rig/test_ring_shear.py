@@ -67,6 +67,7 @@ def test_a_set_angle_gives_the_cohesion_that_fits_it():
         ({"height_mm": 150}, "table 4"),
         ({"consolidated": False, "liquidity_index": 0.5}, "clause 3.5.2"),
         ({"consolidated": False, "saturation": 0.8}, "clause 3.5.2"),
+        ({"hold_min": 10}, "held for under 30 min"),
         ({"since_verification_d": 93}, "clause 2.3.3"),
     ],
 )

@@ -46,11 +46,18 @@ def test_the_swelling_pressure_of_seeded_soils_is_recovered():
 
 def test_a_curve_that_stops_short_is_extended_and_says_so():
     outcome = series([0.1 - 0.4 * p for p in PRESSURES[:5]])
-    assert outcome.values()["swelling_pressure_mpa"] == pytest.approx(0.25)
+    assert outcome.values()["swelling_pressure_mpa"] == pytest.approx(0.25, abs=1e-4)
     assert "extension" in warned(outcome)
     extension = outcome.plots[0].series[-1]
     assert extension.style == "construction"
-    assert [*extension.x, *extension.y] == pytest.approx([0.2, 0.25, 0.02, 0])
+    ends = [extension.x[0], extension.y[0], extension.x[-1], extension.y[-1]]
+    assert ends == pytest.approx([0.2, 0.02, 0.25, 0], abs=1e-4)
+
+
+@pytest.mark.parametrize(("true", "found"), [(0.25, 0.25), (0.38, 0.38), (0.6, None)])
+def test_the_extension_keeps_the_curves_bend_as_far_as_twice_the_last_pressure(true, found):
+    outcome = series([swell_of(p, true) for p in PRESSURES[:5]])
+    assert outcome.values()["swelling_pressure_mpa"] == (found and pytest.approx(found, rel=0.01))
 
 
 @pytest.mark.parametrize(

@@ -50,8 +50,9 @@ def test_the_soil_chooses_from_tables_5_to_7(form, pressures, windows_min, rate)
     assert sum(bench.setup.rates_mm_min()) / 2 == pytest.approx(rate)
 
 
-def test_sand_holds_each_step_for_5_min():
+def test_sand_holds_each_step_for_5_min_unless_the_programme_says_otherwise():
     assert plate(soil="coarse-sand").next_step(2).until[0].seconds == 300
+    assert plate(soil="coarse-sand", hold_min=8).next_step(2).until[0].seconds == 480
 
 
 def test_stepped_shear_rises_by_a_tenth_of_p_until_the_force_collapses():

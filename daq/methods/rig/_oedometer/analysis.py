@@ -66,6 +66,11 @@ DISORDER = Text(
     "Границы этапов консолидации идут не по порядку: проверьте поправки.",
     "Межі етапів консолідації йдуть не за порядком: перевірте поправки.",
 )
+UNCONFIRMED = Text(
+    "The log-time construction does not bear out the root-time cv: check both on the plots.",
+    "Построение по lg t не подтверждает коэффициент консолидации по √t: проверьте оба на графиках.",
+    "Побудова за lg t не підтверджує коефіцієнта консолідації за √t: перевірте обидві на графіках.",
+)
 
 
 class Analysis:
@@ -118,7 +123,13 @@ class Analysis:
 
     def warnings(self) -> list[Text]:
         ends = [end for end in self.phases.ends_min if not isinstance(end, Text)]
-        return [] if ends == sorted(ends) else [DISORDER]
+        warnings = [] if ends == sorted(ends) else [DISORDER]
+        # Taylor's lines cut even a curve of pure creep somewhere.
+        if not isinstance(self.cv_root, Text) and (
+            isinstance(self.cv, Text) or not 1 / 3 < self.cv_root / self.cv < 3
+        ):
+            warnings.append(UNCONFIRMED)
+        return warnings
 
     def _cv(self, time_factor: float, minutes: float | Text) -> float | Text:
         if isinstance(self.path_mm, Text):

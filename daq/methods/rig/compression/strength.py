@@ -91,13 +91,20 @@ def _spaced(x: Array) -> list[int]:
 def _bend(x: Array, y: Array, straight: Line, latest: float) -> Bend | Text:
     reach = _DOUBLING / 2
     at = np.linspace(x[0] + reach, max(x[0] + reach, min(latest, x[-1] - reach)), 400)
-    before, here, after = (smooth(x, y, at + shift) for shift in (-reach, 0, reach))
-    i = np.argmax(before - 2 * here + after)
-    slope = (after[i] - before[i]) / (2 * reach)
+    before, here, after = (np.interp(at + shift, x, y) for shift in (-reach, 0, reach))
+    turning = before - 2 * here + after
+    if turning.max() <= TINY:
+        return NO_BEND
+    # A bend between two steps shows at both of them, so A is the centre of the turning near its peak.
+    near = abs(at - at[np.argmax(turning)]) <= _DOUBLING + reach
+    weights = near * np.maximum(turning, 0) ** 2
+    a = float(at @ weights / weights.sum())
+    low, level, high = smooth(x, y, a + np.array([-reach, 0, reach]))
+    slope = (high - low) / (2 * reach)
     if slope >= straight.slope:
         return NO_BEND
-    bisector = Line.through(at[i], here[i], slope / 2)
+    bisector = Line.through(a, level, slope / 2)
     crossing = straight.meets(bisector)
     if not x[0] <= crossing <= x[-1]:
         return NO_BEND
-    return Bend(float(at[i]), Line.through(at[i], here[i], slope), bisector, crossing)
+    return Bend(a, Line.through(a, level, slope), bisector, crossing)
