@@ -1,0 +1,96 @@
+"""Rows of cells from an XLSX workbook, spelled as a text file would spell them."""
+
+import warnings
+import zipfile
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from itertools import islice
+from pathlib import Path
+
+import openpyxl
+
+from daq.replay.textfile import Row
+from daq.typed import InputError, suggestion
+
+MAX_SHEET_BYTES = 1_000_000_000
+MAX_PART_BYTES = 100_000_000  # any other part is held in memory whole
+MAX_ROWS = 1_048_576
+
+
+class Sheet:
+    row_word = "Row"
+    separator = ""
+
+    def __init__(self, path: Path, name: str) -> None:
+        self.name = name
+        self.share_read = 0.0
+        self._path = path
+
+    def rows(self) -> Generator[Row]:
+        with _opened(self._path) as book:
+            sheet = book[self.name]
+            stated_rows = sheet.max_row or MAX_ROWS
+            sheet.reset_dimensions()  # some writers state too few rows
+            rows = enumerate(sheet.iter_rows(values_only=True), 1)
+            while True:
+                with _reading():
+                    batch = list(islice(rows, 200))
+                if not batch:
+                    return
+                if batch[-1][0] > MAX_ROWS:
+                    raise InputError(f"The sheet has more rows than the limit of {MAX_ROWS}.")
+                self.share_read = min(batch[-1][0] / stated_rows, 1)
+                for number, values in batch:
+                    yield number, [_spelled(value) for value in values]
+
+
+def sheets(path: Path, wanted: str | None) -> list[Sheet]:
+    """The sheet of that name, or else every visible one."""
+    with _opened(path) as book:
+        names = [sheet.title for sheet in book.worksheets]
+        visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    if wanted is None:
+        return [Sheet(path, name) for name in visible]
+    if wanted not in names:
+        hint = suggestion(wanted, names) or f" The sheets are {', '.join(map(repr, names))}."
+        raise InputError(f"There is no sheet {wanted!r}.{hint}")
+    return [Sheet(path, wanted)]
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[openpyxl.Workbook]:
+    with path.open("rb") as file:
+        with _reading(), zipfile.ZipFile(file) as archive:
+            parts = archive.infolist()
+        for part in parts:
+            limit = MAX_SHEET_BYTES if part.filename.startswith("xl/worksheets/") else MAX_PART_BYTES
+            if part.file_size > limit:
+                raise InputError(f"{part.filename!r} unpacks to more than the limit of {limit // 10**6} MB.")
+        with _reading():
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        try:
+            yield book
+        finally:
+            book.close()
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    """openpyxl warns of styles that it drops, and lets through whatever its parsers raise."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except Exception as error:
+        raise InputError(f"It is damaged or is not an XLSX workbook ({error}). Save it again.") from None
+
+
+def _spelled(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, timedelta):
+        minutes, ms = divmod(round(value.total_seconds() * 1000), 60_000)
+        return f"{minutes // 60}:{minutes % 60:02}:{ms / 1000:06.3f}"
+    text = str(value)
+    # A fourth decimal keeps the number 1.234 from looking like a grouped 1234.
+    return text + "0" if isinstance(value, float) and text[-4:-3] == "." and "e" not in text else text
