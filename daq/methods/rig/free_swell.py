@@ -8,12 +8,12 @@ from daq.methods.base.method import Method, Procedure
 from daq.methods.base.outcome import Axis, Column, Outcome, Plot, Result, Series, Table
 from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Step
-from daq.methods.rig import _swell_specimen as swelling
 from daq.methods.rig._apparatus import filter_mm
+from daq.methods.rig._endings import NOTE, ending_note, split
 from daq.methods.rig._oedometer.loading import following
-from daq.methods.rig._swell_shear import NOTE, ending_note, split
-from daq.methods.rig._swell_soil import DIAMETER, HEIGHT, Soil, properties_table
-from daq.methods.rig._swell_steps import CLOSING_STEPS, ENTRIES, ROWS, rising, specimen_keys, until_swollen
+from daq.methods.rig._swelling import specimen as swelling
+from daq.methods.rig._swelling.soil import DIAMETER, HEIGHT, Soil, properties_table
+from daq.methods.rig._swelling.steps import CLOSING_STEPS, ENTRIES, ROWS, rising, specimen_keys, until_swollen
 from daq.text import Text
 from daq.typed import Number
 

@@ -8,13 +8,11 @@ from daq.methods.base.fields import Model, entry
 from daq.methods.base.method import Method, Procedure
 from daq.methods.base.outcome import Cell, Column, Outcome
 from daq.methods.base.record import RunRecord
-from daq.methods.rig import _shear_series as series
-from daq.methods.rig import _shear_site as site
-from daq.methods.rig import _shear_steps as steps
-from daq.methods.rig._shear_envelope import OVERRIDABLE
-from daq.methods.rig._shear_motion import travel
-from daq.methods.rig._shear_programme import BOREHOLE, PLATE_HEIGHT, Programme
-from daq.methods.rig._swell_shear import tagged
+from daq.methods.rig._endings import tagged
+from daq.methods.rig._shear import series, site, steps
+from daq.methods.rig._shear.envelope import OVERRIDABLE
+from daq.methods.rig._shear.motion import travel
+from daq.methods.rig._shear.programme import BOREHOLE, PLATE_HEIGHT, Programme
 from daq.text import Text
 from daq.typed import Number
 

@@ -5,12 +5,12 @@ import itertools
 from daq.methods.base.fields import Sheet, entry
 from daq.methods.base.method import Method
 from daq.methods.base.outcome import Cell, Column, Outcome, Result, Table
-from daq.methods.rig import _shrink_phases as phases
-from daq.methods.rig import _swell_soil as soil
-from daq.methods.rig._shrink_limit import two_tangents, volume_plot
-from daq.methods.rig._shrink_steps import PROCEDURE
-from daq.methods.rig._swell_shear import STILL_RUNNING, Ending, ending_entry, override_within
-from daq.methods.rig._swell_soil import State
+from daq.methods.rig._endings import STILL_RUNNING, Ending, ending_entry, override_within
+from daq.methods.rig._shrinkage import phases
+from daq.methods.rig._shrinkage.limit import two_tangents, volume_plot
+from daq.methods.rig._shrinkage.steps import PROCEDURE
+from daq.methods.rig._swelling import soil
+from daq.methods.rig._swelling.soil import State
 from daq.text import Text
 from daq.typed import Number
 

@@ -3,11 +3,11 @@
 from daq.methods.base.fields import Sheet, entry
 from daq.methods.base.method import Method
 from daq.methods.base.outcome import Cell, Column, Outcome, Result, Table
-from daq.methods.rig import _swell_specimen as swelling
-from daq.methods.rig._swell_curve import PRESSURE, Curve, swell_plot, swelling_pressure
-from daq.methods.rig._swell_series import MAX_SPECIMENS, PROCEDURE
-from daq.methods.rig._swell_shear import NOTE, Ending, ending_entry, ending_note, override_within, split
-from daq.methods.rig._swell_soil import VOID_RATIO, Soil, properties_table, ring_warnings
+from daq.methods.rig._endings import NOTE, Ending, ending_entry, ending_note, override_within, split
+from daq.methods.rig._swelling import specimen as swelling
+from daq.methods.rig._swelling.curve import PRESSURE, Curve, swell_plot, swelling_pressure
+from daq.methods.rig._swelling.series import MAX_SPECIMENS, PROCEDURE
+from daq.methods.rig._swelling.soil import VOID_RATIO, Soil, properties_table, ring_warnings
 from daq.text import Text
 from daq.typed import Number
 

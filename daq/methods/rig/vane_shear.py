@@ -6,9 +6,8 @@ from typing import Any
 from daq.methods.base.fields import Sheet, entry
 from daq.methods.base.method import Method
 from daq.methods.base.outcome import Cell, Choice, Column, Outcome, Result, Table
-from daq.methods.rig import _shear_site as site
-from daq.methods.rig import _shear_vane as vane
-from daq.methods.rig._swell_shear import STILL_RUNNING, Ending, ending_entry, split
+from daq.methods.rig._endings import STILL_RUNNING, Ending, ending_entry, split
+from daq.methods.rig._shear import site, vane
 from daq.text import Text
 from daq.typed import Number
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from daq.methods.base.outcome import Result
+from daq.methods.rig._geometry import Line
 from daq.methods.rig._oedometer.checks import result
 from daq.methods.rig._oedometer.fields import Drainage
-from daq.methods.rig._oedometer.geometry import Line
 from daq.methods.rig._oedometer.phases import PHASE_KEYS, Phases, find_phases
 from daq.methods.rig._oedometer.timecurve import LogTime, RootTime, log_time, root_time, thinned, time_curve
 from daq.text import Text

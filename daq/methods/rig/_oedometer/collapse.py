@@ -12,8 +12,8 @@ from daq.methods.base.outcome import Axis
 from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Schedule, Step
 from daq.methods.rig._apparatus import apparatus_mm
+from daq.methods.rig._geometry import TINY
 from daq.methods.rig._oedometer import checks, fields, loading
-from daq.methods.rig._oedometer.geometry import TINY
 from daq.stabilization import CRITERIA
 from daq.text import Text
 from daq.typed import Number

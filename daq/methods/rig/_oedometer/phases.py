@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from daq.methods.rig._oedometer.geometry import TINY, Line, first_reach
+from daq.methods.rig._geometry import TINY, Line, first_reach
 from daq.methods.rig._oedometer.timecurve import NO_END, PRIMARY_REACH, TOO_FAST, TimeCurve
 from daq.text import Text
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from daq.methods.rig._oedometer.geometry import TINY, Array, Line, first_reach, smooth
+from daq.methods.rig._geometry import TINY, Array, Line, first_reach, smooth
 from daq.text import Text
 
 # Widths are in log cycles. In Terzaghi's solution the inflection is at a time factor of 0.405.

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from daq.methods.base.outcome import Axis, Mark, Plot, Series
+from daq.methods.rig._geometry import Line
 from daq.methods.rig._oedometer import fields
 from daq.methods.rig._oedometer.analysis import Analysis
-from daq.methods.rig._oedometer.geometry import Line
 from daq.methods.rig._oedometer.timecurve import TAYLOR_RATIO, LogTime, RootTime, TimeCurve
 from daq.text import Text
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from daq.methods.base.outcome import Column, Mark, Outcome, Plot, Series, Table
+from daq.methods.rig._geometry import TINY, first_reach
 from daq.methods.rig._oedometer import checks, collapse, fields
 from daq.methods.rig._oedometer.checks import at_pressures, listed, result
-from daq.methods.rig._oedometer.geometry import TINY, first_reach
 from daq.methods.rig._oedometer.timecurve import GAUGE_ERROR_MM
 from daq.methods.rig.collapse_two_curves.sheet import TwoCurvesSheet, least_presoak_h, natural, soaked
 from daq.text import Text

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from daq.methods.base.outcome import Axis, Mark, Outcome, Plot, Series
+from daq.methods.rig._geometry import Array, Line, first_reach, smooth
 from daq.methods.rig._oedometer import checks, fields
-from daq.methods.rig._oedometer.geometry import Array, Line, first_reach, smooth
 from daq.methods.rig.compression import strength
 from daq.methods.rig.compression.points import NO_VOID_RATIO, Point
 from daq.methods.rig.compression.sheet import VOID_RATIO, CompressionSheet

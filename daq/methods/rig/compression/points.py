@@ -4,7 +4,7 @@ import math
 import statistics
 from dataclasses import dataclass
 
-from daq.methods.rig._oedometer.geometry import TINY
+from daq.methods.rig._geometry import TINY
 from daq.methods.rig.compression.sheet import CompressionSheet, Stage
 from daq.text import Text
 

@@ -5,10 +5,10 @@ import statistics
 from collections.abc import Sequence
 
 from daq.methods.base.outcome import Axis, Cell, Column, Outcome, Plot, Series, Table
+from daq.methods.rig._geometry import TINY
 from daq.methods.rig._oedometer import checks, fields
 from daq.methods.rig._oedometer.analysis import TIME_KEYS
 from daq.methods.rig._oedometer.checks import known, listed, result
-from daq.methods.rig._oedometer.geometry import TINY
 from daq.methods.rig._oedometer.timecurve import GAUGE_ERROR_MM
 from daq.methods.rig.compression.logcurve import STRENGTH_KEY, read_log_curve
 from daq.methods.rig.compression.points import Point, initial_void_ratio, moisture_pct, points

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.methods.base.outcome import Choice
-from daq.methods.rig._oedometer.geometry import TINY, Array, Line, smooth
+from daq.methods.rig._geometry import TINY, Array, Line, smooth
 from daq.text import Text
 
 ONSET_STRAIN = 0.005  # 5.4.10

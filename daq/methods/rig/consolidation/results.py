@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from daq.methods.base.outcome import Column, Outcome, Plot, Table
+from daq.methods.rig._geometry import TINY
 from daq.methods.rig._oedometer import checks, fields, timeplots
 from daq.methods.rig._oedometer.analysis import TIME_KEYS, Analysis
-from daq.methods.rig._oedometer.geometry import TINY
 from daq.methods.rig._oedometer.loading import compression_criterion
 from daq.methods.rig.consolidation.sheet import SETTLEMENT, ConsolidationSheet
 from daq.methods.rig.consolidation.twins import compare

@@ -17,10 +17,10 @@ from daq.methods.base.steps import (
     UntilStable,
     UntilTravel,
 )
-from daq.methods.rig import _shear_motion as motion
-from daq.methods.rig._shear_programme import END_MM, Ground, Programme
-from daq.methods.rig._shear_site import DROP
-from daq.methods.rig._swell_shear import Ending, ending, tagged, unbegun
+from daq.methods.rig._endings import Ending, ending, tagged, unbegun
+from daq.methods.rig._shear import motion
+from daq.methods.rig._shear.programme import END_MM, Ground, Programme
+from daq.methods.rig._shear.site import DROP
 from daq.text import Text
 from daq.units import symbol
 

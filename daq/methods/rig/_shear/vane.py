@@ -8,10 +8,10 @@ from daq.methods.base.fields import Sample, entry
 from daq.methods.base.method import Procedure
 from daq.methods.base.record import RunRecord, StageRecord
 from daq.methods.base.steps import Rate, Schedule, Step, UntilPeak, UntilTravel
-from daq.methods.rig import _shear_motion as motion
+from daq.methods.rig._endings import ending, tagged, unbegun
 from daq.methods.rig._oedometer.loading import following
-from daq.methods.rig._shear_site import DROP, Site, noise_floor_entry
-from daq.methods.rig._swell_shear import ending, tagged, unbegun
+from daq.methods.rig._shear import motion
+from daq.methods.rig._shear.site import DROP, Site, noise_floor_entry
 from daq.text import Text
 from daq.typed import Number
 

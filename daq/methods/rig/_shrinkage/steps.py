@@ -7,11 +7,11 @@ from daq.methods.base.fields import Model, Sample, entry
 from daq.methods.base.method import Procedure
 from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Step, UntilEntry
-from daq.methods.rig import _shrink_phases as phases
-from daq.methods.rig._shrink_phases import COVERED, IN_AIR, IN_OVEN, Reading
-from daq.methods.rig._swell_shear import Ending, unbegun
-from daq.methods.rig._swell_soil import Soil
-from daq.methods.rig._swell_steps import NO_ROWS
+from daq.methods.rig._endings import Ending, unbegun
+from daq.methods.rig._shrinkage import phases
+from daq.methods.rig._shrinkage.phases import COVERED, IN_AIR, IN_OVEN, Reading
+from daq.methods.rig._swelling.soil import Soil
+from daq.methods.rig._swelling.steps import NO_ROWS
 from daq.text import Text
 from daq.typed import Number
 

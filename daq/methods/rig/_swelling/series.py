@@ -9,12 +9,12 @@ from daq.methods.base.fields import Sample, entry
 from daq.methods.base.method import Procedure
 from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Step, UntilStable
-from daq.methods.rig import _swell_steps as steps
 from daq.methods.rig._apparatus import apparatus_mm
+from daq.methods.rig._endings import ending, tagged
 from daq.methods.rig._oedometer.loading import following, force_n
-from daq.methods.rig._swell_shear import ending, tagged
-from daq.methods.rig._swell_soil import DIAMETER, HEIGHT, Soil
-from daq.methods.rig._swell_specimen import CRITERION, MASS_BEFORE, RING_MASS
+from daq.methods.rig._swelling import steps
+from daq.methods.rig._swelling.soil import DIAMETER, HEIGHT, Soil
+from daq.methods.rig._swelling.specimen import CRITERION, MASS_BEFORE, RING_MASS
 from daq.text import Text
 from daq.typed import Number
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from daq.methods.base.fields import Model, entry
-from daq.methods.rig._swell_soil import HEIGHT
+from daq.methods.rig._swelling.soil import HEIGHT
 from daq.text import Text
 from daq.typed import Number
 

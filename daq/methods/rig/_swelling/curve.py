@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.methods.base.outcome import Axis, Mark, Plot, Series
-from daq.methods.rig._oedometer.geometry import TINY, Array, Line, first_reach, smooth
-from daq.methods.rig._swell_specimen import SWELL, has_swollen
+from daq.methods.rig._geometry import TINY, Array, Line, first_reach, smooth
+from daq.methods.rig._swelling.specimen import SWELL, has_swollen
 from daq.text import Text
 
 PRESSURE = Text("Pressure p", "Давление p", "Тиск p")

@@ -7,8 +7,8 @@ from pydantic import model_validator
 
 from daq.methods.base.fields import Model, entry
 from daq.methods.base.outcome import Column, Table
-from daq.methods.rig._swell_shear import STILL_RUNNING, Ending, ending_entry
-from daq.methods.rig._swell_soil import DIAMETER, DRY_MASS, HEIGHT, State
+from daq.methods.rig._endings import STILL_RUNNING, Ending, ending_entry
+from daq.methods.rig._swelling.soil import DIAMETER, DRY_MASS, HEIGHT, State
 from daq.stabilization import CRITERIA, nanometres
 from daq.text import Text
 from daq.typed import Number

@@ -6,10 +6,10 @@ from typing import Any
 
 from daq.methods.base.fields import Model, Sheet, entry
 from daq.methods.base.outcome import Cell, Column, Outcome, Result, Table
-from daq.methods.rig import _shear_site as site
-from daq.methods.rig._shear_envelope import NORMAL_PRESSURE, add_envelope, in_regime
-from daq.methods.rig._shear_programme import MAX_RUNS, QUICK_LIMIT_MIN, SATURATION, SHEAR_RATE, Ground
-from daq.methods.rig._swell_shear import NOTE, STILL_RUNNING, Ending, ending_entry, ending_note, split
+from daq.methods.rig._endings import NOTE, STILL_RUNNING, Ending, ending_entry, ending_note, split
+from daq.methods.rig._shear import site
+from daq.methods.rig._shear.envelope import NORMAL_PRESSURE, add_envelope, in_regime
+from daq.methods.rig._shear.programme import MAX_RUNS, QUICK_LIMIT_MIN, SATURATION, SHEAR_RATE, Ground
 from daq.text import Text
 from daq.typed import Number
 

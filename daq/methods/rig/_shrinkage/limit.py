@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.methods.base.outcome import Axis, Mark, Plot, Series
-from daq.methods.rig._oedometer.geometry import Line
-from daq.methods.rig._swell_soil import MOISTURE, VOLUME
+from daq.methods.rig._geometry import Line
+from daq.methods.rig._swelling.soil import MOISTURE, VOLUME
 from daq.text import Text
 
 Points = Sequence[tuple[float, float]]  # moisture as a fraction, and volume in cm³

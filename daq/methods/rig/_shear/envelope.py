@@ -6,8 +6,8 @@ from statistics import fmean, linear_regression
 
 from daq.methods.base.fields import Sheet
 from daq.methods.base.outcome import Axis, Mark, Outcome, Plot, Result, Series
-from daq.methods.rig._shear_site import COHESION, STRENGTH
-from daq.methods.rig._swell_shear import override_within
+from daq.methods.rig._endings import override_within
+from daq.methods.rig._shear.site import COHESION, STRENGTH
 from daq.text import Text
 
 Points = Sequence[tuple[float, float]]  # normal pressure and shear strength, in MPa

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from daq.methods.base.fields import Sample, entry
 from daq.methods.rig._oedometer.loading import ladder
-from daq.methods.rig._shear_site import Site, noise_floor_entry
+from daq.methods.rig._shear.site import Site, noise_floor_entry
 from daq.stabilization import CRITERIA, Criterion
 from daq.text import Text
 from daq.typed import Number

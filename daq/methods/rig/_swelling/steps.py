@@ -5,9 +5,9 @@ from typing import Any
 from daq.methods.base.fields import Model, entry
 from daq.methods.base.record import Row, RunRecord
 from daq.methods.base.steps import Schedule, Step, UntilEntry, UntilStable
-from daq.methods.rig._swell_shear import ending, tagged, unbegun
-from daq.methods.rig._swell_soil import DRY_MASS
-from daq.methods.rig._swell_specimen import (
+from daq.methods.rig._endings import ending, tagged, unbegun
+from daq.methods.rig._swelling.soil import DRY_MASS
+from daq.methods.rig._swelling.specimen import (
     CRITERION,
     HEIGHT_AFTER,
     MASS_AFTER,

@@ -1,0 +1,1 @@
+"""What the three shear methods of GOST 21719 are made of."""
