@@ -69,6 +69,7 @@ def calculate(sheet: OneCurveSheet) -> Outcome:
                 checks.listed(compressions[: len(stages)], why),
                 places=3,
             ),
+            *sheet.derived(),
         ],
         _warnings(sheet, read),
     )

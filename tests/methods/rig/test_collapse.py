@@ -112,3 +112,15 @@ def test_pressures_must_rise_and_reach_the_natural_one():
         calc(TWO, height_mm=25, stages=worked_keys(TWO)["stages"][::-1])
     with pytest.raises(ValidationError, match="above the last load step"):
         Bench(ONE, natural_pressure_mpa=0.35)
+
+
+@pytest.mark.parametrize("method_id", [ONE, TWO])
+def test_physical_characteristics_follow_from_the_form(method_id):
+    form = {"dry_density_g_cm3": 1.35, "particle_density_g_cm3": 2.7, "moisture_pct": 10}
+    values = Bench(method_id, **form, liquid_limit_pct=29, plastic_limit_pct=18).outcome().values()
+    assert [values["void_ratio"], values["degree_of_saturation"]] == pytest.approx([1, 0.27])
+    assert values["plasticity_index_pct"] == 11
+    swapped = {"dry_density_g_cm3": 2.7, "particle_density_g_cm3": 1.35}
+    said = warned(Bench(method_id, **swapped, liquid_limit_pct=18, plastic_limit_pct=29).outcome())
+    assert "leave no pores" in said
+    assert "below the plastic limit" in said

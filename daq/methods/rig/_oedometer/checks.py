@@ -8,6 +8,11 @@ from daq.text import Text
 
 NO_READINGS = Text("there are no readings", "нет отсчётов", "немає відліків")
 NO_UNLOADING = Text("there is no unloading branch", "нет ветви разгрузки", "немає гілки розвантаження")
+NO_PORES = Text(
+    "the densities and moisture leave no pores: check them",
+    "при таких плотностях и влажности пор нет: проверьте их",
+    "за таких щільностей і вологості пор немає: перевірте їх",
+)
 UNCALIBRATED = Text(
     "Apparatus deformation is not subtracted at {at} MPa: the calibration is missing or too short.",
     "Деформация прибора не вычтена при {at} МПа: тарировки нет или она не охватывает это давление.",

@@ -14,6 +14,7 @@ from daq.methods.base.steps import Schedule, Step
 from daq.methods.rig._apparatus import apparatus_mm
 from daq.methods.rig._geometry import TINY
 from daq.methods.rig._oedometer import checks, fields, loading
+from daq.methods.rig._oedometer.properties import Properties
 from daq.stabilization import CRITERIA
 from daq.text import Text
 from daq.typed import Number
@@ -88,13 +89,11 @@ _SOAK_UNSTABLE = Text(
 )
 
 
-class Loess(Sheet):
+class Loess(Properties, Sheet):
     soil: Soil | None = entry(fields.SOIL, choices=SOILS, default=None)
     height_mm: Number = fields.size(fields.HEIGHT)
     diameter_mm: Number | None = fields.size(fields.DIAMETER, default=None)
     natural_pressure_mpa: fields.Megapascals | None = entry(_NATURAL_PRESSURE, "MPa", places=3, default=None)
-    dry_density_g_cm3: Number | None = fields.density(fields.DRY_DENSITY)
-    moisture_pct: Number | None = fields.moisture()
     after_soak_mm: fields.Millimetres | None = fields.displacement(AFTER_SOAK)
     soak_stabilized: bool = entry(SOAK_STABILIZED, default=True)
 
@@ -123,15 +122,13 @@ def check_rising(pressures: Sequence[float], key: str) -> None:
             raise ValueError(f"{key}: the pressures must rise, but {pressure:g} follows {before:g}")
 
 
-class CollapseSetup(loading.OedometerSetup):
+class CollapseSetup(Properties, loading.OedometerSetup):
     soil: Soil = entry(fields.SOIL, choices=SOILS, default="loam")
     max_pressure_mpa: Number = entry(TARGET, "MPa", default=0.3, ge=0.001, le=5)
     pressures_mpa: list[fields.Megapascals] = entry(
         loading.OWN_PRESSURES, "MPa", default_factory=list, max_length=100
     )
     natural_pressure_mpa: fields.Megapascals | None = entry(_NATURAL_PRESSURE, "MPa", default=None)
-    dry_density_g_cm3: Number | None = fields.density(fields.DRY_DENSITY)
-    moisture_pct: Number | None = fields.moisture()
 
     @model_validator(mode="after")
     def _reaches_the_natural_pressure(self) -> Self:

@@ -86,6 +86,7 @@ def calculate(sheet: TwoCurvesSheet) -> Outcome:
         result("relative_collapse", collapse.COLLAPSE, listed(extra, why), places=3),
         result(INITIAL_KEY, _INITIAL, initial, "MPa", 2),
         result("base_height_mm", collapse.BASE_HEIGHT, height, "mm", 2),
+        *sheet.derived(),
     ]
     swell = max(0.0, -(sheet.presoak_mm or 0)) / sheet.height_mm
     if sheet.presoak_mm is not None:

@@ -10,7 +10,7 @@ from daq.methods.rig._geometry import Array, Line, first_reach, smooth
 from daq.methods.rig._oedometer import checks, fields
 from daq.methods.rig.compression import strength
 from daq.methods.rig.compression.points import NO_VOID_RATIO, Point
-from daq.methods.rig.compression.sheet import VOID_RATIO, CompressionSheet
+from daq.methods.rig.compression.sheet import CompressionSheet
 from daq.text import Text
 
 STRENGTH_KEY = "structural_strength_mpa"
@@ -73,7 +73,7 @@ def read_log_curve(sheet: CompressionSheet, points: Sequence[Point]) -> Outcome:
     if chosen and len(x) > 1:
         marks.append(Mark(chosen, sign * float(np.interp(math.log10(chosen), x, y)), _SYMBOL))
     if drawn:
-        vertical = Axis(VOID_RATIO) if by_voids else Axis(fields.STRAIN, inverted=True)
+        vertical = Axis(fields.VOID_RATIO) if by_voids else Axis(fields.STRAIN, inverted=True)
         outcome.plots.append(Plot(_TITLE, Axis(fields.PRESSURE, "MPa", "log"), vertical, series, marks))
     return outcome
 

@@ -5,6 +5,7 @@ import statistics
 from dataclasses import dataclass
 
 from daq.methods.rig._geometry import TINY
+from daq.methods.rig._oedometer.checks import NO_PORES
 from daq.methods.rig.compression.sheet import CompressionSheet, Stage
 from daq.text import Text
 
@@ -12,11 +13,6 @@ NO_VOID_RATIO = Text(
     "it needs the density, particle density and moisture, or the initial void ratio",
     "нужны плотность, плотность частиц и влажность либо начальный коэффициент пористости",
     "потрібні щільність, щільність частинок і вологість або початковий коефіцієнт пористості",
-)
-_NO_PORES = Text(
-    "the densities and moisture leave no pores: check them",
-    "при таких плотностях и влажности пор нет: проверьте их",
-    "за таких щільностей і вологості пор немає: перевірте їх",
 )
 
 
@@ -39,7 +35,7 @@ def initial_void_ratio(sheet: CompressionSheet) -> float | Text:
     if sheet.density_g_cm3 is None or sheet.particle_density_g_cm3 is None or sheet.moisture_pct is None:
         return NO_VOID_RATIO
     ratio = sheet.particle_density_g_cm3 / sheet.density_g_cm3 * (1 + sheet.moisture_pct / 100) - 1
-    return ratio if ratio > TINY else _NO_PORES
+    return ratio if ratio > TINY else NO_PORES
 
 
 def moisture_pct(sheet: CompressionSheet, mass_g: float | None) -> float | None:

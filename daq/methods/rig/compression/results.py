@@ -12,7 +12,7 @@ from daq.methods.rig._oedometer.checks import known, listed, result
 from daq.methods.rig._oedometer.timecurve import GAUGE_ERROR_MM
 from daq.methods.rig.compression.logcurve import STRENGTH_KEY, read_log_curve
 from daq.methods.rig.compression.points import Point, initial_void_ratio, moisture_pct, points
-from daq.methods.rig.compression.sheet import INITIAL_VOID_RATIO, VOID_RATIO, CompressionSheet
+from daq.methods.rig.compression.sheet import INITIAL_VOID_RATIO, CompressionSheet
 from daq.methods.rig.compression.steptimes import STAGE_KEY, read_step_times
 from daq.text import Text
 
@@ -27,7 +27,6 @@ _COMPRESSIBILITY = Text("Coefficient of compressibility", "Коэффициен�
 _VOID_CHANGE = Text(
     "Change in void ratio", "Приращение коэффициента пористости", "Приріст коефіцієнта пористості"
 )
-_SATURATION = Text("Degree of saturation", "Коэффициент водонасыщения", "Коефіцієнт водонасичення")
 _FINAL_MOISTURE = Text("Moisture after the test", "Влажность после опыта", "Вологість після досліду")
 _GAUGE = Text("Gauge {n}", "Индикатор № {n}", "Індикатор № {n}")
 _MEAN = Text("Mean reading", "Среднее значение", "Середнє значення")
@@ -91,7 +90,7 @@ def _state(sheet: CompressionSheet, e0: float | Text) -> Outcome:
             result(
                 "dry_density_g_cm3", fields.DRY_DENSITY, sheet.particle_density_g_cm3 / (1 + e0), "g/cm3", 2
             ),
-            result("degree_of_saturation", _SATURATION, saturation, places=2),
+            result("degree_of_saturation", fields.SATURATION, saturation, places=2),
         ]
         outcome.warnings += [_OVERSATURATED.format(s=saturation)] if saturation > 1.05 else []
     return outcome
@@ -105,7 +104,7 @@ def _steps(sheet: CompressionSheet, curve: Sequence[Point], e0: float | Text) ->
         result("pressure_mpa", fields.PRESSURE, listed([point.pressure for point in curve]), "MPa", 4),
         result("strain", fields.STRAIN, listed([point.strain for point in curve], why_no_strain), places=4),
         result("settlement_modulus_mm_m", _SETTLEMENT_MODULUS, listed(per_metre, why_no_strain), "mm/m", 1),
-        result("void_ratio", VOID_RATIO, listed([point.void_ratio for point in curve], why), places=3),
+        result("void_ratio", fields.VOID_RATIO, listed([point.void_ratio for point in curve], why), places=3),
     ]
     count = max((len(stage.gauges_mm or ()) for stage in sheet.stages), default=0)
     columns = [
@@ -118,7 +117,7 @@ def _steps(sheet: CompressionSheet, curve: Sequence[Point], e0: float | Text) ->
         Column(fields.STRAIN, places=4),
         Column(_SETTLEMENT_MODULUS, "mm/m", 1),
         Column(_VOID_CHANGE, places=3),
-        Column(VOID_RATIO, places=3),
+        Column(fields.VOID_RATIO, places=3),
     ]
 
     def read(gauges: list[float] | None) -> list[Cell]:

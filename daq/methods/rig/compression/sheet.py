@@ -10,7 +10,6 @@ from daq.methods.rig._oedometer.fields import Millimetres, Minutes
 from daq.text import Text
 from daq.typed import Number
 
-VOID_RATIO = Text("Void ratio", "Коэффициент пористости", "Коефіцієнт пористості")
 INITIAL_VOID_RATIO = Text(
     "Initial void ratio", "Начальный коэффициент пористости", "Початковий коефіцієнт пористості"
 )
@@ -35,9 +34,7 @@ class Specimen(Sample):
 
     drainage: fields.Drainage = fields.drainage()
     density_g_cm3: Number | None = fields.density(Text("Density", "Плотность грунта", "Щільність ґрунту"))
-    particle_density_g_cm3: Number | None = fields.density(
-        Text("Particle density", "Плотность частиц грунта", "Щільність частинок ґрунту")
-    )
+    particle_density_g_cm3: Number | None = fields.density(fields.PARTICLE_DENSITY)
     moisture_pct: Number | None = fields.moisture(
         Text("Moisture before the test", "Влажность до опыта", "Вологість до досліду")
     )
@@ -54,7 +51,7 @@ class Stage(Model):
     settlement_mm: Millimetres | None = fields.displacement(
         Text("Settlement since the test began", "Осадка от начала опыта", "Осідання від початку досліду")
     )
-    void_ratio: Number | None = entry(VOID_RATIO, places=3, default=None, ge=0, le=100)
+    void_ratio: Number | None = entry(fields.VOID_RATIO, places=3, default=None, ge=0, le=100)
     apparatus_mm: Millimetres | None = fields.displacement(fields.APPARATUS)
     stabilized: bool = entry(fields.STABILIZED, default=True)
     mass_g: Number | None = fields.mass(MASS)
