@@ -1,0 +1,180 @@
+"""A test as the store keeps it: a run for each specimen, and each run's stages.
+
+Readings stay apart and are never edited. A run holds only what is needed to interpret them.
+"""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from daq.calibration import Calibration
+from daq.methods.base.fields import Override
+from daq.methods.base.record import Row
+from daq.methods.base.steps import Role, Step, UntilEntry, UntilStable
+from daq.stabilization import Criterion
+from daq.text import Text
+
+# Kinds of document in the store.
+TEST = "test"
+OPEN_TEST = "open-test"
+APPARATUS = "apparatus"
+
+_HAND_READ_FRESH_MS = 15 * 60_000
+
+Values = dict[str, float]
+"""By channel: calibrated, offset, and in its role's unit and direction."""
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class Probe(_Stored):
+    """A channel as it was configured when the run began."""
+
+    channel: str
+    role: Role
+    driver: str
+    manual: bool
+    unit: str
+    factor: float  # to the role's unit; negative for a gauge that counts the other way
+    range: tuple[float, float] | None
+    period_ms: int
+    calibration: Calibration | None
+
+    @property
+    def fresh_ms(self) -> int:
+        """How old a reading may be and still be averaged with another gauge's."""
+        return _HAND_READ_FRESH_MS if self.manual else self.period_ms * 3 // 4 + 2000
+
+    def calibrated(self, raw: float) -> float:
+        return self.calibration.apply(raw) if self.calibration else raw
+
+
+class Offset(_Stored):
+    channel: str
+    from_tick: int
+    amount: float  # added, in the channel's unit
+
+
+class Exclusion(_Stored):
+    channel: str | None  # None for all of the rig's
+    from_tick: int
+    to_tick: int
+
+
+class Doubt(_Stored):
+    """A reason not to trust a channel. All but a plain `jump` hold the verdict back."""
+
+    kind: Literal["zeroed", "jump", "stuck", "at_end"]
+    channel: str
+    tick_ms: int
+    size: float = 0  # of a jump, in the channel's unit
+
+
+class Stage(_Stored):
+    number: int
+    step: Step
+    time_ms: int
+    tick_ms: int
+    baseline_tick: int  # the last moment before its action
+    baseline: Values
+    gauges: list[str]  # those in the mean
+    bridge_mm: float = 0  # added to the mean, so that it does not jump when a gauge is dropped
+    trusted_from: int = 0  # no verdict rests on a window that begins before this tick
+    started_by: Literal["operator", "load", "programme"] = "operator"
+    awaits_load: bool = False
+    load_n: float | None = None  # as the load cell read it once it had settled
+    load_drift_n: float | None = None  # the greatest departure, if that was ever over 1 %
+    stable: bool = False  # by the rule
+    ended_by: str | None = None  # the kind of the condition that was met, or "override"
+    done_tick: int | None = None
+    evidence: dict[str, Any] = {}  # of the verdict, or of the window at an early end
+    reminded_tick: int | None = None  # when the reading or entry last reminded of fell due
+    # Set when it is closed.
+    end_tick: int | None = None
+    final: Values = {}
+    peaks: dict[Role, float] = {}
+    entries: dict[str, Any] = {}
+
+    @property
+    def until_stable(self) -> UntilStable | None:
+        return next((until for until in self.step.until if isinstance(until, UntilStable)), None)
+
+    @property
+    def until_entry(self) -> UntilEntry | None:
+        return next((until for until in self.step.until if isinstance(until, UntilEntry)), None)
+
+    def time_at(self, tick_ms: int) -> int:
+        """Wall time, counted from the stage's start."""
+        return self.time_ms + tick_ms - self.tick_ms
+
+
+class Run(_Stored):
+    """One specimen on one rig."""
+
+    specimen: int  # from 0
+    rig: str
+    probes: list[Probe]
+    lever_ratio: float
+    dead_load_n: float
+    apparatus: dict[str, Any] = {}  # the results of the rig's latest calibration
+    apparatus_test: str | None = None
+    criterion: Criterion | None = None  # the user's, in place of the method's
+    stages: list[Stage] = []
+    offsets: list[Offset] = []
+    exclusions: list[Exclusion] = []
+    doubts: list[Doubt] = []
+    near_end: list[str] = []  # the gauges that have been warned of
+    finished: bool = False
+
+    @property
+    def stage(self) -> Stage:
+        return self.stages[-1]
+
+    def probes_of(self, stage: Stage, role: Role) -> list[Probe]:
+        return [p for p in self.probes if p.role == role and (role != "gauges" or p.channel in stage.gauges)]
+
+    def roles(self) -> list[Role]:
+        return list(dict.fromkeys(probe.role for probe in self.probes))
+
+    def lead_role(self, stage: Stage) -> Role:
+        """What the stage is judged and plotted by."""
+        judged = [stage.until_stable, *stage.step.until]
+        named: list[Role] = [role for until in judged if (role := getattr(until, "role", None))]
+        return next(role for role in [*named, *self.roles()] if role in self.roles())
+
+    def value(self, stage: Stage, role: Role, values: Mapping[str, float]) -> float | None:
+        each = [values.get(probe.channel) for probe in self.probes_of(stage, role)]
+        known = [value for value in each if value is not None]
+        if not known or len(known) < len(each):
+            return None
+        return sum(known) / len(known) + (stage.bridge_mm if role == "gauges" else 0)
+
+    def row(self, stage: Stage, values: Mapping[str, float], time_s: float) -> Row:
+        roles = {role: v for role in self.roles() if (v := self.value(stage, role, values)) is not None}
+        whole = "gauges" in roles and self.stage.gauges == [p.channel for p in self.probes if p.role == "gauges"]
+        return Row(time_s, roles, [values[name] for name in stage.gauges] if whole else ())
+
+
+class Test(_Stored):
+    __test__ = False
+
+    id: str
+    method: str
+    sample: str
+    setup: dict[str, Any]  # the keys given to the method's form
+    specimens: int
+    operator: str
+    simulated: bool
+    started_ms: int
+    runs: list[Run] = []
+    overrides: list[Override] = []
+    state: Literal["running", "closing", "finished"] = "running"  # closing: results are being calculated
+    finished_ms: int | None = None
+    results: dict[str, Any] = {}
+    warnings: list[Text] = []
+
+    def unstarted(self) -> list[int]:
+        return sorted(set(range(self.specimens)) - {run.specimen for run in self.runs})
