@@ -155,3 +155,19 @@ def test_an_overridden_time_belongs_to_the_stage_it_was_set_for(timed_keys):
     assert "step 9 has no" in warned(
         calc(METHOD, **timed_keys, overrides=[override("consolidation_stage", 9)])
     )
+
+
+def test_under_water_the_first_load_alone_calls_for_flooding():
+    run = Bench("compression", under_water=True, pressures_mpa=[0.1, 0.2]).run(
+        lambda step, before: before + 1
+    )
+    assert ["After 3 min" in stage.step.action.en for stage in run.stages] == [True, False, False]
+
+
+def test_a_step_that_runs_out_of_time_is_not_called_stable():
+    bench = Bench("compression", max_hold_h=12, pressures_mpa=[0.1])
+    run = bench.run(lambda step, before: before + 1)
+    assert run.stages[0].step.until[1].seconds == 12 * 3600
+    assert "not reached at 0.1 MPa" in warned(bench.outcome(cut(run, 1, ended_by="time")))
+    with pytest.raises(ValidationError, match="longer than hold_h"):
+        Bench("compression", hold_h=12, max_hold_h=12)

@@ -3,12 +3,13 @@
 import itertools
 import math
 from collections.abc import Sequence
+from typing import Self
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from daq.methods.base.fields import Sample, entry
 from daq.methods.base.record import Row, RunRecord, StageRecord
-from daq.methods.base.steps import Schedule, Step, UntilEntry, UntilStable
+from daq.methods.base.steps import ForTime, Schedule, Step, UntilEntry, UntilStable
 from daq.methods.rig._oedometer import fields
 from daq.stabilization import CRITERIA, Criterion
 from daq.text import Text
@@ -20,7 +21,7 @@ LOAD = Text(
     "Нагрузите образец (Ø {d} мм) до {p} МПа, без удара.",
     "Навантажте зразок (Ø {d} мм) до {p} МПа, без удару.",
 )
-SATURATE = Step(
+_SATURATE = Step(
     tag="saturate",
     action=Text(
         "Lower the arrester so that the soil cannot swell, and add water until it covers the top plate.",
@@ -29,7 +30,11 @@ SATURATE = Step(
     ),
     until=(UntilEntry(),),
 )
-SATURATE_FIRST = Text("Saturate before loading", "Водонасытить до нагружения", "Водонаситити до навантаження")
+_FLOOD = Text(
+    "After 3 min, add water until it covers the top plate.",
+    "Через 3 мин подайте воду, чтобы она покрыла верхний штамп.",
+    "Через 3 хв подайте воду, щоб вона вкрила верхній штамп.",
+)
 OWN_PRESSURES = Text("Own load steps", "Свои ступени нагрузки", "Власні ступені навантаження")
 
 
@@ -41,6 +46,13 @@ class OedometerSetup(Sample):
         "h",
         default=0.0,
         ge=0,
+        le=10_000,
+    )
+    max_hold_h: Number | None = entry(
+        Text("Longest hold of a step", "Наибольшая выдержка ступени", "Найбільша витримка ступеня"),
+        "h",
+        default=None,
+        gt=0,
         le=10_000,
     )
     reading_times_min: list[fields.Minutes] = entry(
@@ -62,14 +74,21 @@ class OedometerSetup(Sample):
     def _in_order(cls, times: list[float]) -> list[float]:
         return sorted(set(times))
 
+    @model_validator(mode="after")
+    def _holds_agree(self) -> Self:
+        if self.max_hold_h is not None and self.max_hold_h <= self.hold_h:
+            raise ValueError("max_hold_h must be longer than hold_h")
+        return self
+
     def held_step(
         self, tag: str, action: Text, pressure: float, criterion: Criterion, rows: Schedule
     ) -> Step:
         """A pressure held to stabilization, read at the user's times or else at the standard's `rows`."""
+        longest = () if self.max_hold_h is None else (ForTime(seconds=self.max_hold_h * 3600),)
         return Step(
             tag=tag,
             action=action.format(p=pressure, d=self.diameter_mm),
-            until=(UntilStable(criterion=criterion, hold_s=self.hold_h * 3600),),
+            until=(UntilStable(criterion=criterion, hold_s=self.hold_h * 3600), *longest),
             pressure_mpa=pressure,
             force_n=force_n(pressure, self.diameter_mm),
             rows=Schedule(
@@ -77,6 +96,25 @@ class OedometerSetup(Sample):
                 then_every_s=60 * (self.reading_interval_min or 0) or rows.then_every_s,
             ),
         )
+
+
+class WateredSetup(OedometerSetup):
+    """The two ways in which GOST R 54477 brings in water (5.4.3 and 5.4.5)."""
+
+    saturate: bool = entry(
+        Text("Saturate before loading", "Водонасытить до нагружения", "Водонаситити до навантаження"),
+        default=False,
+    )
+    under_water: bool = entry(
+        Text("Test under water", "Испытать в водном окружении", "Випробувати у водному оточенні"),
+        default=False,
+    )
+
+    def watered(self, loads: Sequence[Step]) -> list[Step]:
+        first, *later = loads
+        if self.under_water:
+            first = first.model_copy(update={"action": first.action.join(_FLOOD)})
+        return [_SATURATE, first, *later] if self.saturate else [first, *later]
 
 
 def compression_criterion(soil: fields.Soil) -> Criterion:

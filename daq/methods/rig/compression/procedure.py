@@ -53,7 +53,7 @@ _WEIGH = Step(tag="weigh", action=_TAKE_OUT, until=(UntilEntry(),))
 _DISMANTLE = Step(tag="dismantle", action=_TAKE_OUT.join(_DRY), until=(UntilEntry(),))
 
 
-class CompressionSetup(Specimen, loading.OedometerSetup):
+class CompressionSetup(Specimen, loading.WateredSetup):
     soil: fields.Soil = entry(fields.SOIL, choices=fields.SOILS, default="clay")
     consistency: Literal["plastic", "fluid"] = entry(
         Text("Consistency", "Консистенция", "Консистенція"), choices=_CONSISTENCIES, default="plastic"
@@ -85,7 +85,6 @@ class CompressionSetup(Specimen, loading.OedometerSetup):
         Text("Weigh after each step", "Взвешивать после каждой ступени", "Зважувати після кожного ступеня"),
         default=False,
     )
-    saturate: bool = entry(loading.SATURATE_FIRST, default=False)
 
     @model_validator(mode="after")
     def _programme_can_be_run(self) -> Self:
@@ -138,15 +137,14 @@ def _next_step(setup: CompressionSetup, run: RunRecord) -> Step | None:
         pressures += way_back
         if setup.reload and way_back:
             pressures += [*reversed(way_back[:-1]), programme[-1]]
-    plan = [loading.SATURATE] if setup.saturate else []
-    plan += [held("probe", pressure) for pressure in probes]
+    plan = [held("probe", pressure) for pressure in probes]
     for number, pressure in enumerate(pressures, 1):
         tag = "load" if pressure > top else "unload" if pressure < last else "reload"
         plan.append(held(tag, pressure))
         if setup.weigh_steps and tag == "load" and number < len(pressures):
             plan += [_WEIGH, held("restore", pressure)]
         last, top = pressure, max(top, pressure)
-    return loading.following([*plan, _DISMANTLE], run)
+    return loading.following(setup.watered([*plan, _DISMANTLE]), run)
 
 
 def _readings(row: Row) -> list[float]:

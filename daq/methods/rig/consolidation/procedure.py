@@ -38,7 +38,7 @@ _ENDS = {
 }
 
 
-class ConsolidationSetup(loading.OedometerSetup):
+class ConsolidationSetup(loading.WateredSetup):
     soil: fields.Soil = entry(fields.SOIL, choices=fields.SOILS, default="clay")
     pressure_mpa: Number = entry(
         Text("Design pressure", "Расчётное давление", "Розрахунковий тиск"), "MPa", gt=0, le=fields.MAX_MPA
@@ -49,7 +49,6 @@ class ConsolidationSetup(loading.OedometerSetup):
     )
     twin_height_mm: Number | None = fields.size(fields.of_twin(fields.HEIGHT), default=None)
     twin_diameter_mm: Number | None = fields.size(fields.of_twin(fields.DIAMETER), default=None)
-    saturate: bool = entry(loading.SATURATE_FIRST, default=False)
 
     @model_validator(mode="after")
     def _twins_fit_the_scheme(self) -> Self:
@@ -82,7 +81,7 @@ def _next_step(setup: ConsolidationSetup, run: RunRecord) -> Step | None:
     own = setup.of_specimen(run.specimen)
     action, criterion = _ENDS[own.drainage].join(loading.LOAD), loading.compression_criterion(own.soil)
     load = own.held_step("load", action, own.pressure_mpa, criterion, Schedule())
-    return loading.following([loading.SATURATE, load] if own.saturate else [load], run)
+    return loading.following(own.watered([load]), run)
 
 
 def _fill(setup: ConsolidationSetup, runs: Sequence[RunRecord]) -> dict[str, Any]:
