@@ -1,15 +1,14 @@
 """A channel's calibration: a gain and an offset, or a table of points."""
 
-import datetime
 import itertools
 from bisect import bisect_right
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from daq.typed import Number
+from daq.typed import Date, Number
 
 # Far finer than any instrument, and coarse enough to drop the dust of binary arithmetic.
 _DECIMALS = 9
@@ -21,9 +20,14 @@ class Calibration(BaseModel):
     gain: Number = 1.0
     offset: Number = 0.0
     points: tuple[tuple[Number, Number], ...] = Field(default=(), max_length=200)  # (raw, true)
-    date: datetime.date | None = None
-    due: datetime.date | None = None
+    date: Date | None = None
+    due: Date | None = None
     certificate: str = Field(default="", max_length=200)
+
+    @field_validator("points")
+    @classmethod
+    def _in_order(cls, points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+        return tuple(sorted(points))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -38,8 +42,8 @@ class Calibration(BaseModel):
         steps = [(b[0] - a[0], b[1] - a[1]) for a, b in itertools.pairwise(self.points)]
         if not steps or any(raw <= 0 or true * steps[0][1] <= 0 for raw, true in steps):
             raise ValueError(
-                "`points` needs two or more [raw, true] pairs, raw values rising and true values all "
-                "rising or all falling"
+                "`points` needs two or more [raw, true] pairs, each raw value once, and true values "
+                "that only rise or only fall with them"
             )
         return self
 

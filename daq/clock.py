@@ -14,6 +14,7 @@ from typing import NamedTuple
 # Smaller differences are scheduling noise, and following them would make timestamps jitter.
 _FOLLOW_MS = 100
 _ADJTIMEX_UNSYNCHRONIZED = 5
+_LIBC = ctypes.CDLL(None)
 
 
 class Machine:
@@ -30,9 +31,7 @@ class Machine:
 
     def synchronized(self) -> bool:
         """Whether a time service vouches for the wall clock. A zeroed request only reads."""
-        return (
-            0 <= int(ctypes.CDLL(None).adjtimex(ctypes.create_string_buffer(512))) < _ADJTIMEX_UNSYNCHRONIZED
-        )
+        return 0 <= int(_LIBC.adjtimex(ctypes.create_string_buffer(512))) < _ADJTIMEX_UNSYNCHRONIZED
 
 
 class Moment(NamedTuple):

@@ -1,7 +1,9 @@
 """What people type: TOML files as editors save them, and validation errors in plain words."""
 
 import codecs
+import datetime
 import difflib
+import re
 import tomllib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -12,6 +14,22 @@ from pydantic import BaseModel, BeforeValidator, ValidationError
 from daq.units import parse_number
 
 MAX_FILE_BYTES = 4_000_000
+
+_TOML_SLIPS = {
+    r"[=\[,]\s*[“”„«‘]": 'Use straight quotes: "…".',
+    r'^[^"#]*\u00a0': "The line has a no-break space, as text pasted from a page may. Type it again.",
+    r'^[^"#=]*[^\x00-\x7f]': 'A name in other letters than Latin needs quotes, such as [rigs."прибор1"].',
+    r"=\s*\d\d?\.\d\d?\.\d{4}": "Write the date as 2026-01-05.",
+    r"=\s*-?\d+,\d+\s*(#|$)": "Write the number with a decimal point.",
+    r"=\s*(-?[\d.,]+\s*)?[^\W\d]|=\s*/": 'Text, and a number with its unit, go in quotes, such as "1 s".',
+}
+_PLAINER = {
+    "tuple_type": "should be a list, in square brackets",
+    "list_type": "should be a list, in square brackets",
+    "string_type": "should be text, in quotes",
+    "path_type": "should be a path, in quotes",
+    "model_type": "should be a table of keys",
+}
 
 
 class InputError(Exception):
@@ -32,6 +50,25 @@ Number = Annotated[float, BeforeValidator(_number)]
 """A float that may also be typed as "0,01"."""
 
 
+def iso_date_first(typed: str) -> str:
+    """With a leading "5.01.2026" turned into "2026-01-05". Dots always put the day first; slashes do not."""
+    return re.sub(
+        r"^(\d\d?)\.(\d\d?)\.(\d{4})\b", lambda date: f"{date[3]}-{date[2]:0>2}-{date[1]:0>2}", typed.strip()
+    )
+
+
+def _date(value: object) -> object:
+    if isinstance(value, datetime.date):
+        return value
+    try:
+        return datetime.date.fromisoformat(iso_date_first(str(value)))
+    except ValueError:
+        raise ValueError(f'{value!r} is not a date such as 2026-01-05 or "05.01.2026"') from None
+
+
+Date = Annotated[datetime.date, BeforeValidator(_date)]
+
+
 def decode(data: bytes) -> str:
     """Text by its byte-order mark, or else as UTF-8, or else as Windows-1251."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
@@ -47,12 +84,14 @@ def decode(data: bytes) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = ""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
         if len(data) > MAX_FILE_BYTES:
             raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 1_000_000} MB.")
-        return tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n"))
+        text = decode(data).replace("\r\n", "\n").replace("\r", "\n")
+        return tomllib.loads(text)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except UnicodeDecodeError:
@@ -60,7 +99,14 @@ def read_toml(path: Path) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{path} nests its lists or tables too deeply.") from None
     except ValueError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None
+        raise InputError(f"{path} is not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
+
+
+def _toml_hint(text: str, error: str) -> str:
+    """The line itself is not quoted: it may hold a secret."""
+    place = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    return next((f" {hint}" for slip, hint in _TOML_SLIPS.items() if re.search(slip, line[:500])), "")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -82,6 +128,7 @@ def field_problems(error: ValidationError, model: type[BaseModel]) -> dict[str, 
             cause = "this key is required."
         else:
             cause = found["msg"].removeprefix("Value error, ").replace("Input should", "should")
+            cause = _PLAINER.get(found["type"], cause)
             cause += "" if cause.endswith((".", "?")) else "."
             if found["type"] == "literal_error" and isinstance(found["input"], str):
                 cause += suggestion(found["input"], found["msg"].split("'")[1::2])

@@ -92,7 +92,17 @@ _WORDS = {
     "min": "mins minute minutes минут минута минуту минуты хвилин хвилина хвилину хвилини",
     "h": "hr hrs hour hours час часа часов часы годин година годину години",
     "d": "day days сутки суток дн дней дня доба добу доби",
-    "cm3": "ml мл",
+    "cm3": "ml мл см3",
+    "l": "л",
+    "t": "т",
+    "gf": "гс",
+    "kNm": "kN·m kN.m kN*m кН·м кНм",
+    "Ncm": "N·cm N.cm N*cm Н·см",
+    "bar": "бар",
+    "rad": "рад",
+    "rpm": "об/мин об/хв",
+    "V": "В",
+    "mV": "мВ",
 }
 _SPELLINGS = (
     {word: unit for unit, words in _WORDS.items() for word in words.split()}
@@ -153,7 +163,9 @@ def parse_quantity(typed: str, unit: str) -> float:
         raise ValueError(f"{match[2]!r} is not a unit; a {kind} is in {', '.join(KINDS[kind])}")
     if kind_of(found) != kind:
         raise ValueError(f"{typed!r} is a {kind_of(found)}, but a {kind} is needed")
-    return parse_number(match[1]) * factor(found, unit)
+    if not math.isfinite(value := parse_number(match[1]) * factor(found, unit)):
+        raise ValueError(f"{typed!r} is too large")
+    return value
 
 
 def duration_text(seconds: float) -> Text:

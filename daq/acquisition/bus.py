@@ -13,7 +13,7 @@ from daq.acquisition.schedule import Schedule, Slot
 from daq.clock import Clock, Moment
 from daq.config.instruments import Bus
 from daq.records import DISCONNECTED, Observation
-from drivers.api import TIMEOUT, Action, ActionError, Link, LinkError, Measurement, Trace
+from drivers.api import DEVICE_ERROR, TIMEOUT, Action, ActionError, Link, LinkError, Measurement, Trace, fault
 from drivers.links import open_link
 
 Sink = Callable[[str, Moment, Observation], None]
@@ -23,6 +23,7 @@ _REOPEN_S = (0.0, 0.05, 0.1, 0.2, 0.5, 1.0)
 _REPEAT_FAULT_S = 60.0
 # The loop's timers stand still while the PC sleeps, so no wait is longer than this.
 _LONGEST_WAIT_S = 1.0
+_TIMEOUTS_PER_EXCHANGE = 20  # at the very most, with a late reply outwaited and the request sent again
 
 log = structlog.get_logger()
 
@@ -50,6 +51,7 @@ class BusPoller:
         self._fault = Observation(None, None, DISCONNECTED, "The port is not open yet.")
         self._turned_at = self._loop.time()
         self._tracer: Trace | None = None
+        self._crashed: set[Slot] = set()  # whose driver's exception has been logged
 
     async def run(self) -> None:
         reported_at = 0.0
@@ -60,10 +62,10 @@ class BusPoller:
             except LinkError as error:
                 self._fault = Observation(None, None, DISCONNECTED, str(error))
             except Exception as error:
-                # One driver's bug must not end the other buses' tests.
-                self._fault = Observation(None, None, DISCONNECTED, f"The driver failed: {error!r}.")
+                # A bug met on one bus must not end the other buses' tests.
+                self._fault = Observation(None, None, DISCONNECTED, f"Polling failed: {error!r}.")
                 if self._failures < 2:
-                    log.exception("a driver failed", bus=self.bus.name)
+                    log.exception("polling failed", bus=self.bus.name)
             self._failures += 1
             # A link that opens again at once, as after a device drops an idle connection, lost nothing.
             if self._failures == 2 or (
@@ -89,8 +91,8 @@ class BusPoller:
             try:
                 if self._link is None:
                     self._sink(channel, self._clock.now(), self._fault)
-                else:
-                    self._deliver(slot, await slot.poll.read(self._link))
+                elif measurements := await self._exchange(slot, self._link):
+                    self._deliver(slot, measurements)
             except LinkError as error:
                 self._sink(channel, self._clock.now(), Observation(None, None, DISCONNECTED, str(error)))
             finally:
@@ -110,8 +112,9 @@ class BusPoller:
     async def _serve(self) -> None:
         link = self._link = await open_link(self.bus.settings, self._trace)
         try:
-            if self._failures:
-                self.stats.reopened += 1
+            self.stats.reopened += self._failures > 0
+            # Not after a mere blink: a device that hangs up after each reply would be polled without pause.
+            if self._failures > 1:
                 self._schedule.restart(self._clock.tick_ms())
             while True:
                 await self._take_turn(link)
@@ -130,9 +133,12 @@ class BusPoller:
         self.stats.polls += 1
         self.stats.late += self._clock.real_s(started_ms - slot.due_ms) > LATE_S
         async with self._line:
-            measurements = await slot.poll.read(link)
-        self._failures = 0
+            started_ms = self._clock.tick_ms()  # a tare may have held the line for seconds
+            measurements = await self._exchange(slot, link)
+        if not measurements:
+            return
         self._deliver(slot, measurements)
+        self._failures = 0
         ended_ms = self._clock.tick_ms()
         # Junk that runs to the deadline costs the others as much as silence does.
         if measurements[0].value is None and (
@@ -144,6 +150,22 @@ class BusPoller:
             self._schedule.answered(slot, started_ms)
         if not self.stats.polls % 16:
             await asyncio.sleep(0)  # a streaming instrument's read may never wait
+
+    async def _exchange(self, slot: Slot, link: Link) -> list[Measurement]:
+        """Nothing if the PC slept meanwhile: an answer from before the sleep would pass for a fresh one."""
+        started_ms = self._clock.tick_ms()
+        try:
+            measurements = await slot.poll.read(link)
+        except LinkError:
+            raise
+        except Exception as error:
+            # One driver's bug must not silence the other instruments on its bus.
+            if slot not in self._crashed:
+                self._crashed.add(slot)
+                log.exception("a driver failed", bus=self.bus.name, channels=slot.poll.channels)
+            measurements = [fault(DEVICE_ERROR, f"The driver failed: {error!r}.")] * len(slot.poll.channels)
+        longest_s = 5 + _TIMEOUTS_PER_EXCHANGE * self.bus.settings.timeout_s
+        return measurements if self._clock.real_s(self._clock.tick_ms() - started_ms) < longest_s else []
 
     def _deliver(self, slot: Slot, measurements: list[Measurement]) -> None:
         now, channels, names = self._clock.now(), self.bus.channels, slot.poll.channels

@@ -52,9 +52,13 @@ class Schedule:
         silences = self._silences[device] = self._silences.get(device, 0) + 1
         pause_ms = 0
         if len(self._silences) < self._devices:
-            pause_ms = (
-                (ended_ms - started_ms) * min(3 ** min(silences - 1, 3), _SILENCE_SHARE) * len(self._silences)
+            # One lost reply is tried again soon, unless the wait for it has cost another device a reading.
+            costly = any(
+                other.poll.device not in self._silences and other.first_after(other.due_ms) <= ended_ms
+                for other in self._slots
             )
+            times = min((4 if costly else 1) * 3 ** min(silences - 1, 3), _SILENCE_SHARE)
+            pause_ms = (ended_ms - started_ms) * times * len(self._silences)
         slot.due_ms = slot.first_after(ended_ms + pause_ms if pause_ms else started_ms)
         if silences > 1:
             # Its other polls wait as long, and then go first: one dead register must not hide the rest.

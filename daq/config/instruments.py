@@ -32,6 +32,11 @@ class Channel:
         assert self.options is not None
         return DRIVERS[self.table.driver], self.options
 
+    @property
+    def source(self) -> str:
+        """Where the value comes from, down to its address on the wire."""
+        return "read by hand" if self.options is None else DRIVERS[self.table.driver].describe(self.options)
+
 
 @dataclass(frozen=True)
 class Bus:
@@ -50,11 +55,9 @@ class Bus:
 
     def wire_s(self, poll: Poll) -> float:
         """The least time that an exchange holds the line; 0 on a socket."""
-        if "://" in self.settings.port:
+        if self.settings.is_network:
             return 0
-        line = self.settings.line
-        character_s = (1 + line.data_bits + (line.parity != "N") + line.stop_bits) / line.baud
-        return (poll.wire_bytes + _SILENT_CHARACTERS) * character_s
+        return (poll.wire_bytes + _SILENT_CHARACTERS) * self.settings.line.character_s
 
     def occupancy(self) -> float:
         """The share of the line's time that the polls need."""

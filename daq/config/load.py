@@ -40,11 +40,20 @@ class Config:
 
 def load_config(path: Path) -> Config:
     """Raises InputError with all the problems."""
-    if not path.exists():
+    return _Loader(path.absolute(), _read(path)).load()
+
+
+def load_lab(path: Path) -> LabTable:
+    """The [lab] table alone, for work on the store that a slip elsewhere in the file must not stop."""
+    return _Loader(path.absolute(), {"lab": _read(path).get("lab", {})}).load().lab
+
+
+def _read(path: Path) -> dict[str, Any]:
+    if not os.path.lexists(path):
         raise InputError(
             f"There is no file {path}. Name one with --config, or write one with `soildaq init`."
         )
-    return _Loader(path.absolute(), read_toml(path)).load()
+    return read_toml(path)
 
 
 class _Loader:
@@ -102,11 +111,11 @@ class _Loader:
     def _channel(self, name: str, keys: dict[str, Any]) -> Channel | None:
         place, common = f"channels.{name}", ChannelTable.model_fields
         table = self._table(ChannelTable, place, {key: keys[key] for key in keys if key in common})
-        driver_id = str(keys.get("driver", "")).strip()
+        driver_id = str(keys.get("driver", "")).strip().lower()
         driver = DRIVERS.get(driver_id)
         self._check_bus(place, keys.get("bus"), manual=driver_id == MANUAL)
         if driver is None and driver_id != MANUAL:
-            if driver_id:
+            if "driver" in keys:
                 hint = suggestion(driver_id, [*DRIVERS, MANUAL])
                 self._problems.append(f"{place}.driver: there is no driver {driver_id!r}.{hint}")
             known = {key for other in DRIVERS.values() for key in other.options.model_fields}
@@ -115,7 +124,7 @@ class _Loader:
         own = {f.alias or key for key, f in driver.options.model_fields.items()} if driver else set()
         self._check_keys(place, keys, {*common, *own})
         if driver is None:
-            return Channel(name, table, None) if table else None
+            return Channel(name, table.model_copy(update={"driver": MANUAL}), None) if table else None
         options = self._table(driver.options, place, {key: keys[key] for key in keys if key in own})
         unit = self._units[name]
         kinds = driver.kinds(options) if options is not None else None
@@ -156,7 +165,7 @@ class _Loader:
             instruments = {channel.name: channel.instrument for channel in bus.channels.values()}
             self._problems += [f"buses.{name}: {clash}" for clash in clashes(instruments, bus.settings)]
             if (
-                "://" not in table.port
+                not bus.settings.is_network
                 and owners.setdefault(device := os.path.realpath(table.port), name) != name
             ):
                 self._problems.append(f"buses.{name}.port: bus {owners[device]} has this port too.")

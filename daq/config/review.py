@@ -1,5 +1,6 @@
 """What `check` and the daemon say of a configuration that loads."""
 
+import os
 from collections.abc import Iterator
 
 from pydantic import BaseModel
@@ -30,7 +31,19 @@ def warnings(config: Config) -> list[str]:
                 f"{bus.settings.line.baud} baud, so the bus cannot carry these rates. "
                 "Poll less often or raise the baud rate."
             )
-    gauges = dict.fromkeys(name for rig in config.rigs.values() for name in rig.gauges)
+        readers: dict[str, str] = {}
+        found += [
+            f"channels.{name}: it reads the same as {first}. Is the address right?"
+            for name, channel in bus.channels.items()
+            if (first := readers.setdefault(f"{channel.table.driver} {channel.options!r}", name)) != name
+        ]
+    gauges: dict[str, str] = {}
+    found += [
+        f"rigs.{name}.gauges: rig {first} has gauge {gauge!r} too. Is the name right?"
+        for name, rig in config.rigs.items()
+        for gauge in rig.gauges
+        if (first := gauges.setdefault(gauge, name)) != name
+    ]
     found += [
         f"channels.{name}.range: not set, so a gauge at the end of its travel would look stable."
         for name in gauges
@@ -42,6 +55,14 @@ def warnings(config: Config) -> list[str]:
         if secret.text is not None and "password" in place
     ]
     return found
+
+
+def missing_ports(config: Config) -> list[str]:
+    return [
+        f"buses.{bus.name}.port: there is no {bus.settings.port} now. `soildaq ports` lists those plugged in."
+        for bus in config.buses.values()
+        if not bus.settings.is_network and not os.access(bus.settings.port, os.F_OK)
+    ]
 
 
 def check_secrets(config: Config) -> None:

@@ -1,5 +1,6 @@
 """The tables that describe the lab itself: [lab], [buses], [channels] and [rigs]."""
 
+import contextlib
 import zoneinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -9,7 +10,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from daq import units
 from daq.calibration import Calibration
-from daq.config.values import LocalPath, Name, Seconds, Table, quantity
+from daq.config.values import LocalPath, Name, Seconds, Table, beside_the_file, quantity
 from daq.text import Language
 from daq.typed import Number, suggestion
 
@@ -43,7 +44,7 @@ class LabTable(Table):
 
 
 class BusTable(Table):
-    port: str = Field(min_length=1)
+    port: str
     baud: int | None = Field(default=None, ge=50, le=4_000_000)
     data_bits: Literal[7, 8] | None = None
     parity: Literal["N", "E", "O"] | None = None
@@ -64,12 +65,15 @@ class BusTable(Table):
     @classmethod
     def _device_or_socket(cls, port: str, info: ValidationInfo) -> str:
         port = port.strip()
+        if not port:
+            raise ValueError("name a port. `soildaq ports` lists them")
         if "://" not in port:
-            return str((info.context or {}).get("folder", Path.cwd()) / port)
-        address = urlsplit(port)
-        if address.scheme != "tcp" or not address.hostname or not address.port:
-            raise ValueError('a network port is written "tcp://host:502"')
-        return port
+            return str(beside_the_file(Path(port), info))
+        with contextlib.suppress(ValueError):
+            address = urlsplit(port)
+            if address.scheme == "tcp" and address.hostname and address.port:
+                return f"tcp://{address.netloc}"
+        raise ValueError('a network port is written "tcp://host:502"')
 
 
 class ChannelTable(Table):
@@ -92,6 +96,13 @@ class ChannelTable(Table):
             raise ValueError(f"{typed!r} is not a unit.{suggestion(typed, known)}")
         return unit
 
+    @field_validator("range", mode="before")
+    @classmethod
+    def _two_ends(cls, typed: Any) -> Any:
+        if not isinstance(typed, list | tuple) or len(typed) != 2:
+            raise ValueError("two numbers are needed, with decimal points, such as [0, 12.5]")
+        return typed
+
     @field_validator("range")
     @classmethod
     def _low_first(cls, ends: tuple[float, float]) -> tuple[float, float]:
@@ -112,6 +123,11 @@ class RigTable(Table):
     dead_load: Annotated[float, quantity("N"), Field(ge=0)] = 0  # on the specimen with no weights hung
     load_step: Annotated[float, quantity("N"), Field(gt=0)] = 5  # the least change that is a new load
     jump: Annotated[float, quantity("mm"), Field(gt=0)] = 0.5
+
+    @field_validator("gauges", "reversed", mode="before")
+    @classmethod
+    def _one_is_a_list(cls, typed: Any) -> Any:
+        return [typed] if isinstance(typed, str) else typed
 
     def channels(self) -> list[tuple[str, str]]:
         """Each channel's role and name."""

@@ -44,9 +44,20 @@ def check_name(name: str) -> str:
     return name
 
 
-def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+def beside_the_file(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path.cwd())
-    return folder / path.expanduser()
+    if "\0" in str(path):
+        raise ValueError("a path cannot hold a zero byte")
+    try:
+        return folder / path.expanduser()
+    except RuntimeError:
+        raise ValueError(f"there is no home folder {path.parts[0]}") from None
+
+
+def _not_true_or_false(typed: object) -> object:
+    if isinstance(typed, bool):
+        raise ValueError("a number is needed, not true or false")
+    return typed
 
 
 def is_loopback(host: str) -> bool:
@@ -58,8 +69,8 @@ def is_loopback(host: str) -> bool:
 
 Seconds = Annotated[float, quantity("s"), Field(gt=0, le=366 * 86400)]
 Name = Annotated[str, AfterValidator(check_name)]
-Port = Annotated[int, Field(ge=1, le=65535)]
-LocalPath = Annotated[Path, AfterValidator(_beside_the_file)]
+Port = Annotated[int, Field(ge=1, le=65535), BeforeValidator(_not_true_or_false)]
+LocalPath = Annotated[Path, AfterValidator(beside_the_file)]
 
 
 class Secret(Table):

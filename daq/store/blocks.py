@@ -34,9 +34,14 @@ def encode(columns: Columns) -> bytes:
     return _LENGTH.pack(zlib.crc32(body)) + body
 
 
+def is_intact(data: bytes) -> bool:
+    # Four zero bytes are the right checksum of nothing.
+    return len(data) > 4 and data[:4] == _LENGTH.pack(zlib.crc32(data[4:]))
+
+
 def decode(unit: str, data: bytes) -> Columns:
     """Raises ValueError for a damaged block."""
-    if data[:4] != _LENGTH.pack(zlib.crc32(data[4:])):
+    if not is_intact(data):
         raise ValueError("a sealed block fails its checksum")
     parts, at = [], 4
     while at < len(data):

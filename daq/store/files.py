@@ -1,7 +1,10 @@
 """The files of a data folder: the lock, the database, and the marks that notice its going back in time."""
 
+import contextlib
 import fcntl
+import itertools
 import json
+import os
 import sqlite3
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -11,18 +14,28 @@ from daq.store import schema
 from daq.typed import InputError
 
 DATABASE = "soildaq.sqlite"
-_MARKS = "marks.json"
+MARKS = "marks.json"
+LOCK = "lock"
+DAMAGE_FLAG = "damage-found"
 
 
 class StoreError(InputError):
     """The store cannot be opened, read or written. The message says why."""
 
 
+class DamagedBlockError(StoreError):
+    """The readings after `last_seq` can still be read."""
+
+    def __init__(self, problem: str, last_seq: int) -> None:
+        super().__init__(problem)
+        self.last_seq = last_seq
+
+
 def lock_folder(folder: Path) -> IO[str]:
     """Held until the file is closed, or the process ends in any way."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock = (folder / "lock").open("a")
+        lock = (folder / LOCK).open("a")
     except OSError as error:
         raise StoreError(f"Cannot use the data folder {folder}: {error.strerror}.") from None
     try:
@@ -70,6 +83,45 @@ def is_damage(error: sqlite3.Error) -> bool:
     return code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
+def flag_damage(folder: Path) -> None:
+    """Have the next start set the store aside and salvage it."""
+    with contextlib.suppress(OSError):
+        (folder / DAMAGE_FLAG).touch()
+
+
+def unused_folder(folder: Path, word: str) -> Path:
+    return next(path for n in itertools.count(1) if not (path := folder / f"{word}-{n}").exists())
+
+
+def set_aside(folder: Path, aside: Path) -> None:
+    aside.mkdir(exist_ok=True)
+    # The database goes last: were it gone first, a kill could leave its log beside a new one.
+    for name in (f"{DATABASE}-shm", f"{DATABASE}-wal", DATABASE):
+        if (folder / name).exists():
+            (folder / name).rename(aside / name)
+    (folder / DAMAGE_FLAG).unlink(missing_ok=True)
+
+
+def copy_database(source: sqlite3.Connection, path: Path) -> None:
+    """As one file that needs no log beside it."""
+    try:
+        with contextlib.closing(sqlite3.connect(path)) as copy:
+            source.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")
+    except sqlite3.Error as error:
+        raise StoreError(f"Cannot copy the store to {path.parent}: {error}.") from None
+
+
+def sync(path: Path) -> None:
+    """Put a file or folder on the disk, and forget its cached pages, so that a check reads the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+        os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
+    finally:
+        os.close(descriptor)
+
+
 @dataclass
 class Heads:
     """The newest `seq` of the events and of each channel."""
@@ -82,15 +134,25 @@ class Heads:
             self.channels.get(name, 0) < seq for name, seq in other.channels.items()
         )
 
+    def merged(self, other: "Heads") -> "Heads":
+        higher = {name: max(seq, self.channels.get(name, 0)) for name, seq in other.channels.items()}
+        return Heads(max(self.events, other.events), self.channels | higher)
+
+    def plus(self, leap: int) -> "Heads":
+        return Heads(self.events + leap, {name: seq + leap for name, seq in self.channels.items()})
+
     def note(self, folder: Path) -> None:
         """Kept outside the database, so that a store cut short or restored from a backup is noticed."""
-        draft = folder / f"{_MARKS}.new"
+        draft = folder / f"{MARKS}.new"
         draft.write_text(json.dumps(asdict(self)))
-        draft.replace(folder / _MARKS)
+        draft.replace(folder / MARKS)
 
     @classmethod
     def noted(cls, folder: Path) -> "Heads":
         try:
-            return cls(**json.loads((folder / _MARKS).read_text()))
-        except (OSError, ValueError, TypeError):
+            marks = json.loads((folder / MARKS).read_text())
+            return cls(
+                int(marks["events"]), {name: int(seq) for name, seq in dict(marks["channels"]).items()}
+            )
+        except (OSError, ValueError, TypeError, KeyError):
             return cls()

@@ -11,7 +11,17 @@ from typing import Self
 from daq.records import Event, Reading
 from daq.store import blocks
 from daq.store.columns import Columns
-from daq.store.files import DATABASE, Heads, StoreError, connect_for_reading, refuse_newer
+from daq.store.files import (
+    DATABASE,
+    DamagedBlockError,
+    Heads,
+    StoreError,
+    connect_for_reading,
+    copy_database,
+    flag_damage,
+    is_damage,
+    refuse_newer,
+)
 
 END = 2**62
 
@@ -19,9 +29,9 @@ END = 2**62
 class Reader:
     """One consistent view of the store, for the length of a `with`. Keep it short: it holds back the log."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, name: str = DATABASE) -> None:
         self.folder = folder
-        self._path = folder / DATABASE
+        self._path = folder / name
         self._fresh: dict[str, list[Columns]] = {}
 
     def __enter__(self) -> Self:
@@ -44,6 +54,8 @@ class Reader:
     ) -> None:
         self._sql.close()
         if isinstance(error, sqlite3.Error):
+            if is_damage(error):
+                flag_damage(self.folder)
             raise StoreError(f"Cannot read {self._path}: {error}.") from error
 
     def channels(self) -> list[str]:
@@ -109,12 +121,7 @@ class Reader:
 
     def copy_to(self, path: Path) -> None:
         """Write this view as a database of its own."""
-        copy = sqlite3.connect(path)
-        try:
-            self._sql.backup(copy)
-            copy.execute("PRAGMA journal_mode = DELETE")
-        finally:
-            copy.close()
+        copy_database(self._sql, path)
 
     def _parts(self, channel: str, after_seq: int, from_tick: int, to_tick: int) -> Iterator[Columns]:
         units = dict(self._sql.execute("SELECT id, unit FROM series WHERE channel = ?", [channel]))
@@ -125,13 +132,15 @@ class Reader:
             [after_seq, from_tick, to_tick],
         )
         for (place,) in places:
-            series, data = self._sql.execute(
-                "SELECT series, data FROM blocks WHERE id = ?", [place]
+            series, last_seq, count, data = self._sql.execute(
+                "SELECT series, last_seq, count, data FROM blocks WHERE id = ?", [place]
             ).fetchone()
             try:
                 yield blocks.decode(units[series], data)
             except ValueError as error:
-                raise StoreError(f"The readings of {channel} in {self._path} are damaged: {error}.") from None
+                flag_damage(self.folder)
+                lost = f"Readings {last_seq - count + 1} to {last_seq} of {channel}"
+                raise DamagedBlockError(f"{lost} in {self._path} are damaged: {error}.", last_seq) from None
         if channel not in self._fresh:
             rows = self._sql.execute(
                 "SELECT series, seq, time_ms, tick_ms, value, raw, quality FROM fresh "

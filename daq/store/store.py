@@ -15,9 +15,9 @@ import structlog
 from daq.clock import Clock, ClockMark, Downtime, Moment
 from daq.records import Event, Reading
 from daq.store import sealing
-from daq.store.files import Heads, StoreError, is_damage, lock_folder
+from daq.store.files import Heads, StoreError, flag_damage, is_damage, lock_folder
 from daq.store.reader import Reader
-from daq.store.recovery import DAMAGE_FLAG, open_database
+from daq.store.recovery import open_database
 from daq.store.writer import Group, Writer
 
 COMMIT_EVERY_S = 0.2
@@ -25,6 +25,8 @@ MAX_WAITING_READINGS = 100_000  # held in memory while the disk refuses them
 _MARK_EVERY_S = 2.0
 _SEAL_AT_ROWS = 50_000
 _SEAL_AT_ROWS_PER_CHANNEL = 200
+# Fewer are not worth it, and more would hold up a stop.
+_SEAL_ON_CLOSING_ROWS = range(1000, 100_000)
 
 log = structlog.get_logger()
 T = TypeVar("T")
@@ -52,6 +54,7 @@ class Store:
         self.followers: list[Callable[[Group], None]] = []  # told of each group once it is durable
         self._waiting = Group()
         self._unsaved = 0
+        self._damaged = False
         self._turn = asyncio.Lock()
         self._hurry = asyncio.Event()
         self._thread = ThreadPoolExecutor(1, "store-writer")
@@ -71,12 +74,14 @@ class Store:
 
     def add_event(self, event: Event) -> None:
         """Gives the event its `seq`."""
+        event.model_dump_json()  # what cannot be stored must fail here, and not take a whole group with it
         self.issued.events = event.seq = self.issued.events + 1
         self._waiting.events.append(event)
         self._hurry.set()
 
     def put(self, kind: str, key: str, body: str | None) -> None:
         """Store a JSON document with the next group, or delete it with None."""
+        f"{kind}{key}{body}".encode()  # as in `add_event`
         self._waiting.documents[kind, key] = body
 
     async def read(self, question: Callable[[Reader], T]) -> T:
@@ -97,23 +102,31 @@ class Store:
 
     async def run(self) -> None:
         """Commit and seal until cancelled. Raises StoreError when the database turns out damaged."""
-        async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._keep_committing())
-            tasks.create_task(self._keep_sealing())
+        try:
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._keep_committing())
+                tasks.create_task(self._keep_sealing())
+        except ExceptionGroup as group:
+            raise group.exceptions[0] from group.exceptions[0].__cause__
 
     async def seal(self) -> None:
-        loop = asyncio.get_running_loop()
+        loop, swaps = asyncio.get_running_loop(), self._writer.swaps
         seal = await loop.run_in_executor(self._readers, sealing.prepare, self.folder)
-        await loop.run_in_executor(self._thread, self._writer.swap, seal)
+        await loop.run_in_executor(self._thread, self._writer.swap, seal, swaps)
 
     async def close(self) -> None:
         await self._commit(always=True)
         if self.failure:
             log.error("stopping with records unsaved", readings=self._unsaved, cause=self.failure)
+        elif self._writer.fresh_rows in _SEAL_ON_CLOSING_ROWS:
+            await self._try_to_seal()
         self._readers.shutdown(wait=False, cancel_futures=True)
         await asyncio.get_running_loop().run_in_executor(self._thread, self._writer.close)
         self._thread.shutdown()
         self._note_heads(self.committed)
+        # A reader leaves the log's empty files behind, and a user who may only read cannot do without them.
+        with contextlib.suppress(StoreError), Reader(self.folder):
+            pass
         self._lock.close()
 
     async def _keep_committing(self) -> None:
@@ -124,7 +137,7 @@ class Store:
             self._hurry.clear()
             marking = loop.time() >= next_mark
             await asyncio.shield(self._commit(always=marking))
-            if self.failure and (self.folder / DAMAGE_FLAG).exists():  # noqa: ASYNC240
+            if self.failure and self._damaged:
                 raise StoreError(f"The store is damaged ({self.failure}). The next start sets it aside.")
             if marking:
                 next_mark = loop.time() + _MARK_EVERY_S
@@ -138,12 +151,18 @@ class Store:
         while True:
             await asyncio.sleep(1)
             enough = max(_SEAL_AT_ROWS, _SEAL_AT_ROWS_PER_CHANNEL * len(self.committed.channels))
-            if self._writer.fresh_rows >= enough and not self.failure:
-                try:
-                    await self.seal()
-                except (sqlite3.Error, StoreError) as error:
-                    log.error("could not seal readings; they stay as they are", cause=str(error))
-                    await asyncio.sleep(60)
+            if self._writer.fresh_rows >= enough and not self.failure and not await self._try_to_seal():
+                await asyncio.sleep(60)
+
+    async def _try_to_seal(self) -> bool:
+        try:
+            await self.seal()
+        except (sqlite3.Error, StoreError, ValueError) as error:
+            log.error("could not seal readings; they stay as they are", cause=str(error))
+            if isinstance(error, sqlite3.Error) and is_damage(error):
+                flag_damage(self.folder)
+            return False
+        return True
 
     async def _commit(self, always: bool = False) -> None:
         async with self._turn:
@@ -174,7 +193,8 @@ class Store:
             self._writer.commit(group)
         except sqlite3.Error as error:
             if is_damage(error):
-                (self.folder / DAMAGE_FLAG).touch()
+                self._damaged = True
+                flag_damage(self.folder)
             raise
 
     def _note_heads(self, heads: Heads) -> None:

@@ -34,6 +34,7 @@ class Writer:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._sql = connection
         self._series: dict[tuple[str, str], int] = {}
+        self.swaps = 0
         self.fresh_rows: int = connection.execute("SELECT count(*) FROM fresh").fetchone()[0]
 
     def commit(self, group: Group) -> None:
@@ -49,15 +50,19 @@ class Writer:
                     self._sql.execute("DELETE FROM documents WHERE kind = ? AND key = ?", [kind, key])
                 else:
                     self._sql.execute(
-                        "INSERT INTO documents VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET body = excluded.body",
+                        "INSERT INTO documents VALUES (?, ?, ?) "
+                        "ON CONFLICT (kind, key) DO UPDATE SET body = excluded.body",
                         [kind, key, body],
                     )
         self.fresh_rows += len(group.readings)
 
-    def swap(self, seal: sealing.Seal) -> None:
+    def swap(self, seal: sealing.Seal, swaps_before: int) -> None:
+        if swaps_before != self.swaps:
+            return  # another seal took these rows, and newer ones may have their ids by now
         with self._transaction():
             sealing.swap(self._sql, seal)
         self.fresh_rows -= seal.rows
+        self.swaps += 1
 
     def close(self) -> None:
         with contextlib.suppress(sqlite3.Error):
