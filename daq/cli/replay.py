@@ -1,6 +1,10 @@
 """`soildaq replay`: judge a recorded file."""
 
+import shutil
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -22,7 +26,9 @@ def _hint(words: str) -> typer.models.OptionInfo:
 
 
 def replay(
-    file: Annotated[Path, typer.Argument(help="Readings in CSV, TSV or XLSX, or a GDSLAB export.")],
+    file: Annotated[
+        Path, typer.Argument(help="Readings in CSV, TSV or XLSX, or a GDSLAB export; - for a pipe.")
+    ],
     criterion: Annotated[str, typer.Option(help='A name such as collapse, or "0.01 mm per 16 h".')],
     as_json: AsJson = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the curves in a .png, .svg or .pdf file.")] = None,
@@ -34,6 +40,7 @@ def replay(
     time_unit: Annotated[str | None, _hint("Of elapsed time: ms, s, min, h or d.")] = None,
     decimal: Annotated[DecimalMark | None, _hint("The decimal mark, for numbers like 1,234.")] = None,
     date_order: Annotated[DateOrder | None, _hint("For dates like 01/02/2026.")] = None,
+    time_zone: Annotated[str | None, _hint("Such as Europe/Kyiv, if the clocks changed.")] = None,
     sheet: Annotated[str | None, _hint("The workbook's sheet.")] = None,
     encoding: Annotated[str | None, _hint("Such as cp866 or koi8-u.")] = None,
 ) -> None:
@@ -53,17 +60,19 @@ def replay(
         time_unit=time_unit,
         decimal=decimal,
         date_order=date_order,
+        time_zone=time_zone,
         sheet=sheet,
         encoding=encoding,
     )
-    recording = Recording(file, options)
     terminal = Console(stderr=True)
-    with Progress(console=terminal, transient=True, disable=not terminal.is_terminal) as progress:
+    progress = Progress(console=terminal, transient=True, disable=not terminal.is_terminal)
+    with _on_disk(file) as path, progress:
+        recording = Recording(path, options)
         task = progress.add_task("Judging", total=1)
         readings = recording.readings(lambda share: progress.update(task, completed=share))
         stages = judge(readings, rule, curves=MAX_DRAWN_STAGES if plot else 0)
     if plot:
-        draw(stages[:MAX_DRAWN_STAGES], rule, file.name, plot)
+        draw(stages[:MAX_DRAWN_STAGES], rule, path.name, plot)
     if as_json:
         print_json(summary.as_json(stages, rule))
     else:
@@ -72,6 +81,22 @@ def replay(
         print(warning, file=sys.stderr)
     if plot and len(stages) > MAX_DRAWN_STAGES:
         print(f"Only the first {MAX_DRAWN_STAGES} of {len(stages)} stages are drawn.", file=sys.stderr)
+
+
+@contextmanager
+def _on_disk(file: Path) -> Iterator[Path]:
+    """A recording is read more than once, so a pipe is copied first."""
+    if str(file) != "-":
+        yield file
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "standard input")
+        try:
+            with path.open("wb") as copy:
+                shutil.copyfileobj(sys.stdin.buffer, copy)
+        except OSError as error:
+            raise InputError(f"Cannot keep a copy of standard input: {error.strerror}.") from None
+        yield path
 
 
 def _print_table(recording: Recording, rule: Criterion, stages: list[Stage]) -> None:

@@ -29,6 +29,8 @@ _CLOCK = re.compile(
     r" ?(z|utc|gmt)? ?(?:([-+−])(\d\d?):?(\d\d)?)?$",
     re.IGNORECASE,
 )
+_YEARLESS = re.compile(r"(\d\d?)(?:\.(\d\d)|[-. ]?([^\W\d]{3,}))\.?")
+_SPREADSHEET_EPOCH_DAYS = 25_569
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-./]) ?(\d\d?)\2 ?(\d{1,4})(?: ?[гр]?\.?)")
 
 
@@ -78,8 +80,28 @@ def order_shown(cells: Iterable[str]) -> DateOrder | None:
     return "dmy" if len(seen) == 1 else None
 
 
+def names_month(text: str) -> bool:
+    return any(word[:3] in _MONTHS for word in re.findall(r"[^\W\d]+", text.lower()))
+
+
+def serial_ms(text: str) -> int | None:
+    """A date that has lost its format in a spreadsheet: days since 1900, between 1982 and 2091."""
+    if not re.fullmatch(r"[3-6]\d{4}(?:[.,]\d+)?", text):
+        return None
+    return round((float(text.replace(",", ".")) - _SPREADSHEET_EPOCH_DAYS) * DAY_MS)
+
+
+def day_and_month(text: str) -> tuple[int, int] | None:
+    """Of a date without its year: "05.01" or "5 янв"."""
+    match = _YEARLESS.fullmatch(text.lower())
+    month = match and (int(match[2]) if match[2] else _MONTHS.get(match[3][:3]))
+    return (int(match[1]), month) if match and month else None
+
+
 def midnight_ms(text: str, order: DateOrder | None) -> int:
     """The start of a date. Raises ValueError."""
+    if (serial := serial_ms(text)) is not None:
+        return serial - serial % DAY_MS
     if match := _NUMERIC_DATE.fullmatch(text):
         first, middle, last = int(match[1]), int(match[3]), int(match[4])
         if len(match[1]) > 2:

@@ -3,6 +3,7 @@
 from contextlib import closing
 from functools import partial
 
+from daq.replay import titles
 from daq.replay.numbers import Numbers, decimal_mark, starts_as_number
 from daq.replay.options import Options
 from daq.replay.table import Table
@@ -21,17 +22,21 @@ _MAX_MM = 1e6
 class Gauges:
     def __init__(self, table: Table, options: Options) -> None:
         layout = table.layout
-        self._quality = layout.quality
+        self._quality, self._status = layout.quality, layout.status
         self._unit = None if options.unit or any(gauge.unit for gauge in layout.gauges) else layout.unit
         self._unit_cell = ""
         self._table, self._options = table, options
-        self._readers = [self._reader(gauge, _scale(gauge, options.unit)) for gauge in layout.gauges]
+        scales = [_scale(gauge, options.unit) for gauge in layout.gauges]
+        self._readers = list(map(self._reader, layout.gauges, scales))
+        self.unit_stated = bool(self._unit) or all(scales)
 
     def read(self, cells: list[str]) -> int | str:
         """Raises ValueError for a number that is damaged or unclear."""
         quality = cells[self._quality.index] if self._quality else "good"
         if quality != "good" and tidy(quality).casefold() not in ("good", "ok"):
             return f"its quality is {tidy(quality)[:40]!r}"
+        if self._status and titles.FAULT.search(cells[self._status.index].casefold()):
+            return f"its status is {tidy(cells[self._status.index])[:40]!r}"
         if self._unit and cells[self._unit.index] != self._unit_cell:
             self._change_unit(cells[self._unit.index])
         total = 0.0
@@ -40,7 +45,7 @@ class Gauges:
             try:
                 mm = numbers.read(cell)
             except ValueError as error:
-                raise ValueError(f"in {gauge}, {error}") from None
+                raise type(error)(f"in {gauge}, {error}") from None
             if mm is None or mm in _NO_DATA_MM or abs(mm) >= _MAX_MM:
                 return f"{gauge} holds {tidy(cell)[:40]!r}" if tidy(cell) else f"{gauge} is empty"
             total += mm

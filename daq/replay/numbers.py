@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable
 
-from daq.replay.titles import tidy
-from daq.units import KINDS, canonical, kind_of, parse_number
+from daq.replay.dates import names_month
+from daq.replay.titles import tidy, unit_in
+from daq.units import KINDS, kind_of, parse_number
 
 _HUGE = 1e18
 _STARTS_AS_NUMBER = re.compile(r"[-+−–—(]? ?[.,]?\d")
@@ -12,6 +13,21 @@ _PARTS = re.compile(r"([-+−–—]?) ?([\d.,](?:[\d.,'’ ]*[\d.,])?)([eE][-+�
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([.,'’ ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?")
 _OTHER_MARK = {".": ",", ",": "."}
+_TERM = re.compile(r"\d+(?:[.,]\d+)? ?[^\W\d]+\.?")
+_TERMS = re.compile(rf"(?:{_TERM.pattern} ?){{2,4}}")
+# What a spreadsheet makes of 1.02 or 1.25 when it expects decimal commas.
+_MADE_A_DATE = re.compile(r"\d\d?[-. ][^\W\d]{3,4}|[^\W\d]{3,4}[-. ]\d\d|\d{4}-\d\d-\d\d.*")
+
+
+class NoUnitError(ValueError):
+    pass
+
+
+def plain_number(cell: str) -> float | None:
+    try:
+        return parse_number(cell)
+    except ValueError:
+        return None
 
 
 def starts_as_number(cell: str) -> bool:
@@ -55,6 +71,10 @@ class Numbers:
         return self._read_slowly(tidy(cell))
 
     def _read_slowly(self, cell: str) -> float | None:
+        if self._kind == "time" and _TERMS.fullmatch(cell) and not re.search(r"\d[eE]\d", cell):
+            return sum(self._read_slowly(term) or 0 for term in _TERM.findall(cell))
+        if _MADE_A_DATE.fullmatch(cell) and (names_month(cell) or cell[:4].isdigit()):
+            raise ValueError(f"{cell!r} is a date. If a spreadsheet made it of a number, type that again.")
         if not starts_as_number(cell):
             return None
         parts = _PARTS.fullmatch(cell[1:-1] if (negative := cell[0] + cell[-1] == "()") else cell)
@@ -70,6 +90,8 @@ class Numbers:
             ) from None
         except ValueError:
             raise ValueError(f"{cell!r} is not a number. Correct it or leave the cell empty.") from None
+        if value == 0 and not word:
+            return 0.0  # the same in any unit
         value *= self._scale_of(cell, word) * (-1 if negative or sign not in ("", "+") else 1)
         return value if -_HUGE < value < _HUGE else None
 
@@ -86,13 +108,13 @@ class Numbers:
 
     def _scale_of(self, cell: str, word: str) -> float:
         if word:
-            unit = canonical(word)
+            unit = unit_in(word)
             if unit is None or kind_of(unit) != self._kind:
                 raise ValueError(f"{cell!r} is not a {self._kind}. Correct it or leave the cell empty.")
             return KINDS[self._kind][unit]
         if self._scale is None:
             fix = "--time-unit s (or ms, min, h, d)" if self._kind == "time" else "--unit mm (or um, cm, in)"
-            raise ValueError(f"{cell!r} has no unit. Put one in the column's title, or give {fix}.")
+            raise NoUnitError(f"{cell!r} has no unit. Put one in the column's title, or give {fix}.")
         return self._scale
 
 

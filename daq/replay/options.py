@@ -20,5 +20,6 @@ class Options:
     time_unit: str | None = None
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
+    time_zone: str | None = None
     sheet: str | None = None
     encoding: str | None = None

@@ -8,7 +8,7 @@ from pathlib import Path
 from daq.replay import titles
 from daq.replay.gauges import Gauges, mark_of
 from daq.replay.layout import is_time
-from daq.replay.numbers import Numbers, starts_as_number
+from daq.replay.numbers import NoUnitError, Numbers, starts_as_number
 from daq.replay.options import Options
 from daq.replay.table import find_table
 from daq.replay.times import Times
@@ -17,6 +17,14 @@ from daq.typed import InputError
 from daq.units import KINDS, canonical, kind_of, parse_number
 
 MAX_STAGES = 1000
+_NO_UNITS = (
+    '{} and {} have no units. Put them in the titles, as in "time [s]" and "value [mm]", '
+    "or give them, as in --time-unit s --unit mm."
+)
+_GOES_BACK = (
+    "the time goes back, from {!r} to {!r}. Correct it, or sort the rows oldest first. If a stage begins "
+    "here, name a column that shows it with --stage-column. If summer time ended, give --time-zone."
+)
 
 Label = int | float | str
 Reading = tuple[Label, int, int | None]
@@ -35,6 +43,8 @@ class Recording:
             self.layout = self._table.layout
             self._gauges = Gauges(self._table, options)
             self._times = self._time_reader(options)
+        if number := self._table.start.numbering_row:
+            self._notes.append(f"{self._table.source.row_word} {number} is taken as the columns' numbers.")
 
     @property
     def warnings(self) -> list[str]:
@@ -47,7 +57,7 @@ class Recording:
     def readings(self, on_progress: Callable[[float], None] = lambda share: None) -> Iterator[Reading]:
         table, layout, times, read_value = self._table, self.layout, self._times, self._gauges.read
         width, time_index = len(table.columns), layout.time.index
-        label: Label = "unnamed" if layout.stage else 1
+        label: Label = "unnamed" if layout.stage else table.start.first_stage or 1
         stage_cell = source_cell = previous_cell = ""
         origin, previous, stages, usable = None, 0, 0, False
         with self._naming_the_file(), closing(table.rows()) as rows:
@@ -64,9 +74,18 @@ class Recording:
                         if tidy(stage_cell) and (named := _label(tidy(stage_cell))) != label:
                             label, origin = named, None
                             times.begin_stage()
-                    time = None if "#" in cells[0] and self._aside(cells) else times.read(cell, cells)
+                    try:
+                        time = None if "#" in cells[0] and self._aside(cells) else times.read(cell, cells)
+                    except ValueError:
+                        if self._heading(cells) is None:
+                            raise
+                        time = None
                     if time is None:
-                        self._pass_over(number, cells)
+                        if (heading := self._heading(cells)) is None:
+                            self._pass_over(number, cells)
+                        elif heading != label:
+                            label, origin = heading, None
+                            times.begin_stage()
                         continue
                     if origin is None:
                         origin, stages = time, stages + 1
@@ -75,16 +94,14 @@ class Recording:
                                 f"there are over {MAX_STAGES} stages. Is {layout.stage} the stage?"
                             )
                     elif time < previous:
-                        raise ValueError(
-                            f"the time goes back, from {tidy(previous_cell)!r} to {tidy(cell)!r}. Correct "
-                            "the time or its date, sort the rows oldest first, or mark a new stage in a "
-                            '"stage" column.'
-                        )
+                        raise ValueError(_GOES_BACK.format(tidy(previous_cell), tidy(cell)))
                     previous, previous_cell = time, cell
                     if layout.source and cells[layout.source.index] != source_cell:
                         source_cell = self._same_source(source_cell, cells[layout.source.index])
                     value = read_value(cells)
-                except ValueError as error:
+                except (ValueError, OverflowError) as error:
+                    if isinstance(error, NoUnitError) and times.lacks_unit and not self._gauges.unit_stated:
+                        raise InputError(_NO_UNITS.format(layout.time, layout.gauges[0])) from None
                     raise InputError(f"{table.source.row_word} {number}: {error}") from None
                 if isinstance(value, str):
                     self._skip("good reading", number, value)
@@ -122,6 +139,9 @@ class Recording:
             return filled
         raise ValueError(f"it has {len(cells)} cells, but the header has {width}. {fix}")
 
+    def _heading(self, cells: list[str]) -> int | None:
+        return None if self.layout.stage else titles.stage_heading(list(map(tidy, cells)))
+
     def _aside(self, cells: list[str]) -> bool:
         """Whether a row is a comment, a heading or a footer: anything with words where the time is."""
         first, time = tidy(cells[0]), tidy(cells[self.layout.time.index])
@@ -133,10 +153,10 @@ class Recording:
 
     def _pass_over(self, number: int, cells: list[str]) -> None:
         filled = [cell for cell in map(tidy, cells) if cell]
-        if not filled or any(filled == list(filter(None, row)) for row in self._table.header):
+        if not filled or any(filled == list(filter(None, row)) for row in self._table.start.header):
             return
         text = " ".join(filled)[:80]
-        if not self.layout.stage and titles.STAGE.match(titles.plain(text)) and text[-1].isdigit():
+        if not self.layout.stage and titles.STAGE.match(titles.plain(text)):
             raise ValueError(
                 f'{text!r} seems to begin a stage. Number the stages in a "stage" column instead.'
             )

@@ -10,7 +10,7 @@ from typing import TextIO
 from daq.typed import InputError
 
 MAX_LINE_CHARS = 100_000
-SEPARATORS = ("\t", ";", ",", "|", "  ", " ")
+SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
 _SPACES = {"  ": re.compile(r"\s{2,}"), " ": re.compile(r"\s+(?![\s\[(])")}
 
 Row = tuple[int, list[str]]
@@ -28,14 +28,16 @@ def encoding_of(head: bytes) -> str | None:
         return "utf-16-le" if odd > even else "utf-16-be"
     if len(re.findall(rb"[\1-\10\16-\31]", head)) > len(head) / 50:
         return None
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        # Cyrillic letters come in runs, while a Western accent sits among ASCII letters.
-        cyrillic = re.findall(rb"[\xc0-\xff]{2}|(?<![A-Za-z])[\xc0-\xff](?![A-Za-z])", head)
-        accents = re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", head)
-        return "cp1251" if len(cyrillic) > len(accents) else "cp1252"
-    return "utf-8-sig"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    # A stray byte does not make UTF-8 another encoding.
+    if head.startswith(codecs.BOM_UTF8) or 4 * text.count("\ufffd") <= len(re.findall(r"[^\0-\x7f]", text)):
+        return "utf-8-sig"
+    if len(re.findall(rb"[\x80-\xaf]{2}", head)) > len(re.findall(rb"[\xc0-\xff]{2}", head)):
+        return "cp866"  # Excel's "CSV (MS-DOS)"
+    # Cyrillic letters come in runs, while a Western accent sits among ASCII letters.
+    cyrillic = re.findall(rb"[\xc0-\xff]{2}|(?<![A-Za-z])[\xc0-\xff](?![A-Za-z])", head)
+    accents = re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", head)
+    return "cp1251" if len(cyrillic) > len(accents) else "cp1252"
 
 
 class TextFile:

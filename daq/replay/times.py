@@ -2,19 +2,24 @@
 
 import re
 from contextlib import closing
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from daq.replay import dates, titles
 from daq.replay.dates import DAY_MS, Clock
 from daq.replay.numbers import Numbers, starts_as_number
 from daq.replay.options import DateOrder, Options
 from daq.replay.table import Table
+from daq.typed import InputError
 
 # A clock that steps back by less than this has not passed midnight: the rows are out of order.
 MIN_MIDNIGHT_STEP_MS = 6 * 3_600_000
+_COMMON_YEAR = 2001
 _DATED = re.compile(
     r"\d[-/]\d+[-/]\d|(?<![\d.])\d\d?\.\d\d?\.\d|\d{4}\.\d\d?\.\d|[^\W\d]{3}.*\d{4}|\d-\w{3}-\d"
 )
+_UNIX = re.compile(r"1\d{9}(?:[.,]\d+|(\d{3}))?")
+_LOOSE_CLOCK = re.compile(r"(\d\d?)(?:[-.,]([0-5]\d))?")
 _DAYS = re.compile(r"(\d{1,4})(?:\.| ?(?:d|days?|д|дн|сут)\.?)?")
 
 
@@ -34,6 +39,11 @@ class Times:
         self._order = options.date_order or _order_in((date or time).name)
         self._date_text, self._midnight_ms = "", 0
         self._zoned: bool | None = None
+        self._zone = _zone(options.time_zone) if options.time_zone else None
+        self._last_utc_ms = 0
+        self._year, self._month = _COMMON_YEAR, 0
+        self._unit = unit
+        self.lacks_unit = False
         self._clock_ms = self._days = 0
         self.read = self._first
 
@@ -43,19 +53,34 @@ class Times:
     def _first(self, cell: str, cells: list[str]) -> int | None:
         """None for a blank or a word. Raises ValueError for a time that is damaged or unclear."""
         text = titles.tidy(cell)
+        if not (starts_as_number(text) or _DATED.search(text)):
+            return None
         if self._date_index is not None:
             self.read = self._date_and_clock
+        elif not self._unit and self._table.layout.time.says(titles.DATE) and dates.serial_ms(text):
+            self.read = self._serial
+        elif not self._unit and (unix := _UNIX.fullmatch(text)):
+            self._notes.append("The times are read as Unix time. If they are not, give --time-unit.")
+            self._numbers = Numbers("time", 0.001 if unix[1] else 1, None)
+            self.read = self._number
         elif _DATED.search(text) or re.match(r"\d{8}T\d", text):
             self.read = self._stamp
         elif re.search(r"\d:\d", text):
             self.read = self._clock
         else:
-            self.read = self._number
+            self.read, self.lacks_unit = self._number, not self._unit
         return self.read(cell, cells)
 
     def _number(self, cell: str, cells: list[str]) -> int | None:
         seconds = self._numbers.read(cell)
         return None if seconds is None else round(seconds * 1000)
+
+    def _serial(self, cell: str, cells: list[str]) -> int | None:
+        text = titles.tidy(cell)
+        moment = dates.serial_ms(text)
+        if moment is None and starts_as_number(text):
+            raise ValueError(f"{text!r} is not a date like those above it. Give the column one format.")
+        return moment and self._from_local(moment)
 
     def _stamp(self, cell: str, cells: list[str]) -> int | None:
         try:
@@ -67,13 +92,17 @@ class Times:
                 return None
             return self._moment(text, day or self._date_text, clock)
         self._check_zone(cell, moment.tzinfo is not None)
-        return round((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp() * 1000)
+        if moment.tzinfo:
+            return round(moment.timestamp() * 1000)
+        return self._from_local(round(moment.replace(tzinfo=UTC).timestamp() * 1000))
 
     def _date_and_clock(self, cell: str, cells: list[str]) -> int | None:
         text = titles.tidy(cell)
         if not starts_as_number(text):
             return None
-        before, clock = dates.split_clock(text)
+        if (loose := _LOOSE_CLOCK.fullmatch(text)) and _OF_DAY not in self._notes:
+            self._notes.append(_OF_DAY)
+        before, clock = dates.split_clock(f"{loose[1]}:{loose[2] or '00'}" if loose else text)
         if before or not clock:
             raise ValueError(f"{text!r} is not a time of day. Write it as 09:30 or 09:30:00.")
         day, _ = dates.split_clock(titles.tidy(cells[self._date_index or 0]))
@@ -86,13 +115,39 @@ class Times:
         if day != self._date_text:
             self._date_text, self._midnight_ms = day, self._midnight(day)
         if clock is None:
-            return self._midnight_ms
+            return self._from_local(self._midnight_ms)
         if clock.ms > DAY_MS:
             raise ValueError(f"{text!r} is not a time of day. Correct it.")
         self._check_zone(text, clock.offset_ms is not None)
-        return self._midnight_ms + clock.ms - (clock.offset_ms or 0)
+        moment = self._midnight_ms + clock.ms
+        return self._from_local(moment) if clock.offset_ms is None else moment - clock.offset_ms
+
+    def _from_local(self, local_ms: int) -> int:
+        """Takes summer time out. In the hour that comes twice, a step back begins the second."""
+        if not self._zone:
+            return local_ms
+        local = datetime(1970, 1, 1, tzinfo=self._zone) + timedelta(milliseconds=local_ms)
+        utc_ms = round(local.timestamp() * 1000)
+        if utc_ms < self._last_utc_ms:
+            utc_ms = round(local.replace(fold=1).timestamp() * 1000)
+        self._last_utc_ms = utc_ms
+        return utc_ms
+
+    def _with_year(self, text: str, day: int, month: int) -> str:
+        """Any year gives the same intervals, except across the end of February or a change of the clocks."""
+        if self._zone or (day, month) == (29, 2) or 0 < self._month <= 2 < month:
+            raise ValueError(f"{text!r} has no year, and the time between rows depends on it. Add the year.")
+        self._year += (self._month, month) == (12, 1)
+        self._month = month
+        return f"{day}.{month}.{self._year}"
 
     def _midnight(self, day: str) -> int:
+        yearless = dates.day_and_month(day)
+        if yearless and self._date_text and not self._month:
+            raise ValueError(f"{day!r} has no year, but dates above it have one. Add it.")
+        dated = self._with_year(day, *yearless) if yearless else day
+        if self._month and not yearless:
+            raise ValueError(f"{day!r} has a year, but dates above it have none. Add it to them.")
         if not self._order and dates.needs_order(day):
             layout = self._table.layout
             with closing(self._table.cells(layout.date or layout.time)) as cells:
@@ -102,7 +157,7 @@ class Times:
                     f"{day!r} may have the day or the month first. Give --date-order dmy or --date-order mdy."
                 )
         try:
-            return dates.midnight_ms(day, self._order)
+            return dates.midnight_ms(dated, "dmy" if yearless else self._order)
         except ValueError:
             raise ValueError(f"{day!r} is not a date. Write it as 2026-01-31 or 31.01.2026.") from None
 
@@ -151,7 +206,15 @@ class Times:
 
 
 _MIDNIGHT = "The times have no dates: where the clock steps back, one midnight is taken to have passed."
+_OF_DAY = "Times such as 9.30 are read as times of day. For elapsed time, give --time-unit."
 _HOURS = "The times are read as hours and minutes. For minutes and seconds, give --time-unit min."
+
+
+def _zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"--time-zone: {name!r} is not a zone such as Europe/Kyiv.") from None
 
 
 def _lead_unit(column: titles.Column) -> str | None:

@@ -4,7 +4,7 @@ import warnings
 import zipfile
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
 
@@ -88,6 +88,11 @@ def _reading() -> Iterator[None]:
 def _spelled(value: object) -> str:
     if value is None:
         return ""
+    if isinstance(value, datetime) and value.year == 1900:
+        # A duration of over a day, in a format meant for less. Day 1 is the first of January.
+        value = (
+            value - value.replace(month=1, day=1, hour=0, minute=0, second=0, microsecond=0) + timedelta(1)
+        )
     if isinstance(value, timedelta):
         minutes, ms = divmod(round(value.total_seconds() * 1000), 60_000)
         return f"{minutes // 60}:{minutes % 60:02}:{ms / 1000:06.3f}"
