@@ -10,6 +10,7 @@ from daq.config.alerts import AlertsConfig
 from daq.records import Event
 
 FAILING = "destination_failing"
+ACKNOWLEDGED = "alert_acknowledged"
 
 # One cause raises its alerts together: a message waits for a lull, but not for long.
 LULL_MS = 1000
@@ -74,19 +75,21 @@ class Ledger:
             queue.waiting = [seq for seq in queue.waiting if seq in self._events and not each.escalation]
 
     def take(self, event: Event) -> None:
-        """Take in the next event."""
+        """Take in the next alert or acknowledgement."""
         self.record.cursor = event.seq
         if event.alert:
             self._events[event.seq] = event
             for each in self._destinations:
                 if not each.escalation and not _is_about(event, each):
                     self.record.queues[each.name].waiting.append(event.seq)
-        elif event.kind == "alert_acknowledged":
+        self.drop_acknowledged(event)
+        self.changed = True
+
+    def drop_acknowledged(self, event: Event) -> None:
+        """Somebody has seen that alert, so it need not be told."""
+        if event.kind == ACKNOWLEDGED:
             for queue in self.record.queues.values():
                 queue.waiting = [seq for seq in queue.waiting if seq != event.evidence.get("alert")]
-        else:
-            return
-        self.changed = True
 
     def review(self, open_alerts: Mapping[int, Event], now: int, quiet: bool) -> None:
         """Note which alerts are open, and forget the rest. Call it before `due`."""

@@ -118,7 +118,7 @@ class Composer:
             if (value := getattr(event, key)) is not None
         ]
         mark = _OVER if over else _URGENT if event.alert == "urgent" else None
-        head = [f"#{event.seq}", mark and mark[language], self._time(event.time_ms), ", ".join(places)]
+        head = [f"#{event.seq}", mark[language] if mark else "", self._time(event.time_ms), ", ".join(places)]
         lines = [" · ".join(filter(None, head)), _line(event.text[language], _MAX_SENTENCES)]
         if event.advice and not over:
             lines.append(_NEXT.format(advice=_line(event.advice[language], _MAX_SENTENCES))[language])

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from daq.alerts import sending
 from daq.alerts.destinations import Destination, check_urls, heartbeat_url, read_destinations
 from daq.alerts.heartbeat import Heartbeat
-from daq.alerts.ledger import FAILING, Batch, Ledger, Record
+from daq.alerts.ledger import ACKNOWLEDGED, FAILING, Batch, Ledger, Record
 from daq.alerts.messages import Composer, lab_time
 from daq.records import Event
 from daq.store import Reader, StoreError
@@ -49,6 +49,7 @@ class AlertsOutlet:
         self._wake = asyncio.Event()
         self._arrived: dict[int, tuple[Event, float]] = {}  # not taken in yet, and when each came
         self._jobs: dict[str, asyncio.Task[None]] = {}
+        self._ledger = Ledger(self._config, [], Record(), [])
 
     async def start(self) -> None:
         await check_urls(self._config)
@@ -113,8 +114,10 @@ class AlertsOutlet:
                 self._hear(event)
 
     def _hear(self, event: Event) -> None:
-        if event.alert or event.kind == "alert_acknowledged":
+        if event.alert or event.kind == ACKNOWLEDGED:
             self._arrived[event.seq] = event, time.monotonic()
+            # The alert has closed already, and must not pass for one that ended unseen.
+            self._ledger.drop_acknowledged(event)
 
     def _nudge(self, _: object) -> None:
         self._wake.set()
@@ -193,6 +196,6 @@ def _read_record(reader: Reader) -> tuple[Record, list[Event]]:
     events = [event for seq in waiting for event in reader.events(seq - 1, 1, before_seq=seq + 1)]
     after = record.cursor
     while page := reader.events(after, 500):
-        events += [event for event in page if event.alert or event.kind == "alert_acknowledged"]
+        events += [event for event in page if event.alert or event.kind == ACKNOWLEDGED]
         after = page[-1].seq
     return record, events
