@@ -1,0 +1,1 @@
+"""The broker that runs inside the daemon when no other is configured."""
