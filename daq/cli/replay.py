@@ -72,7 +72,7 @@ def replay(
         readings = recording.readings(lambda share: progress.update(task, completed=share))
         stages = judge(readings, rule, curves=MAX_DRAWN_STAGES if plot else 0)
     if plot:
-        draw(stages[:MAX_DRAWN_STAGES], rule, path.name, plot)
+        draw(stages[:MAX_DRAWN_STAGES], rule, path.name + " (simulated)" * recording.simulated, plot)
     if as_json:
         print_json(summary.as_json(stages, rule))
     else:

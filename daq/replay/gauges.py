@@ -72,13 +72,15 @@ def mark_of(table: Table, column: Column, options: Options) -> str | None:
         return "." if options.decimal == "point" else ","
     layout = table.layout
     others = [other for other in (*layout.gauges, layout.time) if other != column]
+    has_comma = False
     for each in (column, *others):
         coarse = each.kind == "length" and each.unit != "um" and not each.scaled
         with closing(table.cells(each)) as cells:
             for cell in filter(starts_as_number, cells):
                 if mark := decimal_mark(cell) or (coarse and decimal_mark(cell + "0")):
                     return mark
-    return None
+                has_comma = has_comma or "," in cell
+    return "." if table.source.separator == "," and not has_comma else None
 
 
 def _scale(gauge: Column, typed: str | None) -> float | None:

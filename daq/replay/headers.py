@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from daq.replay.layout import is_time
+from daq.replay.layout import is_stage, is_time
 from daq.replay.textfile import Row
 from daq.replay.titles import Column, column, stage_heading, unit_in
 
@@ -49,7 +49,7 @@ def blocks(head: list[Row]) -> list[Block]:
         numbered = len(filled) > 2 and filled == [str(n + 1) for n in range(len(filled))]
         if above and numbered and not above.numbering_row:
             above.numbering_row = number
-        elif above and not _data(filled[2:]) and (stage := stage_heading(cells)) is not None:
+        elif above and not _has_stages(above) and not _data(filled[2:]) and (stage := stage_heading(filled)):
             above.first_stage = stage
         elif above and _continues(above.header, cells):
             above.header.append(cells)
@@ -69,6 +69,10 @@ def _is_preamble(block: Block, later: list[Block]) -> bool:
     if full_rows > 1 or any(other.header == block.header for other in later):
         return False
     return any(other.full_rows > full_rows and any(map(is_time, other.columns())) for other in later)
+
+
+def _has_stages(block: Block) -> bool:
+    return any(is_stage(column(*cell)) for cell in enumerate(block.header[0]))
 
 
 def _data(cells: list[str]) -> list[str]:

@@ -29,7 +29,7 @@ class Layout:
     status: Column | None
     """All but a fault passes."""
     source: Column | None
-    """Names the channel or the specimen, and so must not change."""
+    """Names the channel or the specimen, and so must not change within a stage."""
 
 
 def is_time(column: Column) -> bool:
@@ -40,6 +40,12 @@ def is_time(column: Column) -> bool:
     if column.unit:
         return column.kind == "time"
     return any(map(column.says, (titles.TIME, titles.DATE, titles.ELAPSED)))
+
+
+def is_stage(column: Column) -> bool:
+    if column.kind in ("time", "length") or column.says(titles.TIME) or column.says(titles.GAUGE):
+        return False
+    return column.says(titles.STAGE)
 
 
 def choose(columns: list[Column], rows: list[list[str]], options: Options) -> Layout:
@@ -131,13 +137,7 @@ def _date(columns: list[Column], time: Column, sample: list[str]) -> Column | No
 
 
 def _stage(columns: list[Column]) -> Column | None:
-    stages = [
-        column
-        for column in columns
-        if column.says(titles.STAGE)
-        and column.kind not in ("time", "length")
-        and not (column.says(titles.TIME) or column.says(titles.GAUGE))
-    ]
+    stages = list(filter(is_stage, columns))
     bare = [column for column in stages if re.fullmatch(r"(no )?\w+( no| number)?", column.name)]
     choices = [column for column in bare or stages if not column.unit] or stages
     return _only(choices, columns, "stage", "--stage-column") if choices else None

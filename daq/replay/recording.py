@@ -43,6 +43,13 @@ class Recording:
             self.layout = self._table.layout
             self._gauges = Gauges(self._table, options)
             self._times = self._time_reader(options)
+        first_cells = self._table.start.rows[0][1]
+        self.simulated = any(
+            (column.name, cell) == ("origin", "simulated")
+            for column, cell in zip(self._table.columns, first_cells, strict=False)
+        )
+        if self.simulated:
+            self._notes.append("These readings are simulated.")
         if number := self._table.start.numbering_row:
             self._notes.append(f"{self._table.source.row_word} {number} is taken as the columns' numbers.")
 
@@ -88,7 +95,7 @@ class Recording:
                             times.begin_stage()
                         continue
                     if origin is None:
-                        origin, stages = time, stages + 1
+                        origin, stages, source_cell = time, stages + 1, ""
                         if stages > MAX_STAGES:
                             raise ValueError(
                                 f"there are over {MAX_STAGES} stages. Is {layout.stage} the stage?"

@@ -98,16 +98,20 @@ class Times:
 
     def _date_and_clock(self, cell: str, cells: list[str]) -> int | None:
         text = titles.tidy(cell)
+        day, _ = dates.split_clock(titles.tidy(cells[self._date_index or 0]))
         if not starts_as_number(text):
+            if not text and _DATED.search(day) and starts_as_number(day):
+                self._moment(day, day, None)  # a date on a row of its own, for the rows below
             return None
         if (loose := _LOOSE_CLOCK.fullmatch(text)) and _OF_DAY not in self._notes:
             self._notes.append(_OF_DAY)
         before, clock = dates.split_clock(f"{loose[1]}:{loose[2] or '00'}" if loose else text)
         if before or not clock:
+            if day.rstrip(":").isalpha():
+                return None  # "Date: 05.01.2026" beside a signature
             raise ValueError(f"{text!r} is not a time of day. Write it as 09:30 or 09:30:00.")
-        day, _ = dates.split_clock(titles.tidy(cells[self._date_index or 0]))
-        # A journal gives the date once a day.
-        return self._moment(text, day or self._date_text, clock)
+        # A journal gives the date once a day, and below it blanks or ditto marks.
+        return self._moment(text, day if day.strip('-–—/"«»„“” ') else self._date_text, clock)
 
     def _moment(self, text: str, day: str, clock: Clock | None) -> int:
         if not day:

@@ -42,7 +42,7 @@ SIDE = _words("left right front back rear лев прав лів", r"\d+ a b l r
 SPECIMEN = re.compile(r"\b(?:oed|rig|specimen|sample|одометр|образ|зраз|прибор|прилад)\w* (\d+)")
 
 _STAGE_HEADING = re.compile(
-    rf"(?:load )?{STAGE.pattern}\w*(?: (?:нагру|навант)\w+)?[ №#:]*(\d{{1,4}})(?![.,]?\d)"
+    rf"(?:load )?{STAGE.pattern}\w*(?: (?:нагру|навант)\w+)?[ №#:;]*(\d{{1,4}})(?![.,]?\d)"
     rf"|(\d{{1,4}})(?:-?\w{{1,2}})? {STAGE.pattern}"
 )
 _UNIT_PLACES = [
@@ -112,7 +112,7 @@ def plain(text: str) -> str:
 
 def stage_heading(cells: list[str]) -> int | None:
     """The number in a row such as "Ступень 2 (0,1 МПа)" or "2-я ступень"."""
-    match = _STAGE_HEADING.match(" ".join(filter(None, cells)).casefold())
+    match = _STAGE_HEADING.match(";".join(filter(None, cells)).casefold())
     return int(match[1] or match[2]) if match else None
 
 

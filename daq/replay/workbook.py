@@ -3,12 +3,15 @@
 import warnings
 import zipfile
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import iterparse
 
 import openpyxl
+from openpyxl.worksheet._reader import DATA_TAG, ROW_TAG, WorkSheetParser
 
 from daq.replay.textfile import Row
 from daq.typed import InputError, suggestion
@@ -28,11 +31,8 @@ class Sheet:
         self._path = path
 
     def rows(self) -> Generator[Row]:
-        with _opened(self._path) as book:
-            sheet = book[self.name]
-            stated_rows = sheet.max_row or MAX_ROWS
-            sheet.reset_dimensions()  # some writers state too few rows
-            rows = enumerate(sheet.iter_rows(values_only=True), 1)
+        with _opened(self._path) as book, closing(_parsed(book[self.name])) as rows:
+            stated_rows = book[self.name].max_row or MAX_ROWS
             while True:
                 with _reading():
                     batch = list(islice(rows, 200))
@@ -41,8 +41,30 @@ class Sheet:
                 if batch[-1][0] > MAX_ROWS:
                     raise InputError(f"The sheet has more rows than the limit of {MAX_ROWS}.")
                 self.share_read = min(batch[-1][0] / stated_rows, 1)
-                for number, values in batch:
-                    yield number, [_spelled(value) for value in values]
+                yield from batch
+
+
+def _parsed(sheet: Any) -> Generator[Row]:
+    """openpyxl's `iter_rows` keeps a trace of every row, so its row parser is driven from here."""
+    book = sheet.parent
+    with sheet._get_source() as source:
+        parser: Any = WorkSheetParser(
+            source,
+            sheet._shared_strings,
+            data_only=True,
+            epoch=book.epoch,
+            date_formats=book._date_formats,
+            timedelta_formats=book._timedelta_formats,
+        )
+        for event, element in iterparse(source, ("start", "end")):
+            if element.tag == DATA_TAG:
+                parent = element
+            elif element.tag == ROW_TAG and event == "end":
+                number, cells = parser.parse_row(element)
+                parent.clear()
+                parser.row_dimensions.clear()
+                values = {cell["column"]: cell["value"] for cell in cells if cell["value"] is not None}
+                yield number, [_spelled(values.get(n + 1)) for n in range(max(values, default=0))]
 
 
 def sheets(path: Path, wanted: str | None) -> list[Sheet]:

@@ -7,6 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from daq.store.csv_export import EXCEL, table_csv
+from daq.store.csv_export import PLAIN as PLAIN_CSV
 from daq.typed import InputError
 from tests.replay.files import read, rows_of, saved
 
@@ -99,6 +101,7 @@ def test_particulars_above_the_header(tmp_path, above):
         ("Time", ["31/01/26 23:30", "31/01/26 23:31", "01/02/26 01:00"]),
         ("Дата;Время", ["31.01.2026;23:30", ";23:31", "01.02.2026;1:00"]),
         ("Дата;Время", ["31.01.2026;23.30", ";23-31", "01.02.2026;1.00"]),
+        ("Дата;Время", ["31.01.2026;;\n;23:30", "-//-;23:31", "01.02.2026;;\n;1:00"]),
         ("Дата;Время", ["31.дек;23:30", "31.дек;23:31", "01.янв;1:00"]),
         ("Дата;Час", ["31.01;23:30", "31.01;23:31", "01.02;1:00"]),
         ("Дата;Час", ["31 січня 2026 р.;23:30", "31 січня 2026 р.;23:31", "1 лютого 2026 р.;1:00"]),
@@ -176,14 +179,19 @@ def test_an_export_of_a_channel_keeps_faults_from_the_verdict(tmp_path):
     assert "Skipped 2 rows" in warnings and "line 2: its quality is 'timeout'" in warnings
 
 
-def test_an_export_of_a_test_is_judged_by_its_deformation(tmp_path):
-    text = """time,stage,stage_time [s],deformation [mm],oed1-left [mm],oed1-right [mm],oed1-load [kN]
-2026-01-05T09:00:00.500Z,1,0.5,0,5,7,2
-2026-01-05T08:00:01.500Z,1,1.5,,5,,2
-2026-01-05T08:00:02.500Z,1,2.5,0.1,5.3,7.1,2
-2026-01-05T08:00:03.500Z,2,0.2,0.2,5.4,7.2,4
-"""
-    assert rows_of(tmp_path, text) == [(1, 0, 0), (1, 1, None), (1, 2, 0.1), (2, 0, 0.2)]
+@pytest.mark.parametrize("style", [PLAIN_CSV, EXCEL])
+def test_an_export_of_a_series_is_judged_by_its_deformation_and_stage_time(tmp_path, style):
+    titles = ["stage_time [s]", "deformation [mm]", "force [N]", "oed1-left [mm]", "oed1-right [mm]"]
+    table = [
+        ["time", "stage", *titles, "rig", "specimen", "origin"],
+        ["2026-01-05T09:00:00.125Z", 1, 1.125, 0.0, 2.0, 5.0, 7.0, "oed1", 1, "simulated"],
+        ["2026-01-05T08:00:01.125Z", 1, 2.125, None, 2.0, 5.0, None, "oed1", 1, "simulated"],
+        ["2026-01-05T08:00:02.125Z", 1, 3.125, -0.1, 2.0, 5.3, 7.1, "oed1", 1, "simulated"],
+        ["2026-01-05T08:00:03.125Z", 2, 1.125, 0.2, 4.0, None, None, "oed2", 2, "simulated"],
+    ]
+    rows, warnings = read(saved(tmp_path, "".join(table_csv(table, style))))
+    assert rows == [(1, 0, 0), (1, 1, None), (1, 2, -0.1), (2, 0, 0.2)]
+    assert "simulated" in warnings
 
 
 @pytest.mark.parametrize("cell", ["", "-", "NaN", "inf", "#Н/Д", "ERR", "-9999", "9999,9"])
@@ -202,6 +210,18 @@ def test_a_row_without_a_time_is_reported_and_repeated_times_stay(tmp_path):
     rows, warnings = read(saved(tmp_path, "stage,time_s,value_mm\n1,,9\n1,0,1\n1,0,2\n,Total,2\n"))
     assert rows == [(1, 0, 1), (1, 0, 2)]
     assert "Skipped 2 rows with no time" in warnings
+
+
+def test_signatures_below_the_table_are_reported(tmp_path):
+    text = "Дата;Время;Осадка, мм\n05.01.2026;9:00;1\n;9:01;2\n;;\nПодпись;;\nДата;05.01.2026;\n"
+    rows, warnings = read(saved(tmp_path, text))
+    assert rows == [(1, 0, 1), (1, 60, 2)]
+    assert "Skipped 2 rows with no time" in warnings
+
+
+def test_a_named_stage_starts_at_its_first_row_even_without_a_reading(tmp_path):
+    text = "stage,time_s,value_mm\nStage 1,1.125,\nStage 1,2.125,2\n"
+    assert rows_of(tmp_path, text) == [("Stage 1", 0, None), ("Stage 1", 1, 2)]
 
 
 def test_the_apparatus_own_compression_is_not_the_gauge(tmp_path):
