@@ -10,7 +10,7 @@ from daq.mqtt.topics import Topics
 
 # Home Assistant refuses a class with a unit that it does not list for it.
 _DEVICE_CLASSES = {"mm": "distance", "g": "weight", "kg": "weight", "kPa": "pressure", "°C": "temperature"}
-_UNITS = {"deg": "°", "degC": "°C", "Nm": "N·m"}
+_UNITS = {"deg": "°", "C": "°C", "Nm": "N·m"}
 
 
 def messages(config: Config, topics: Topics) -> list[Message]:
