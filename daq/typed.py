@@ -15,9 +15,19 @@ from daq.units import parse_number
 
 MAX_FILE_BYTES = 4_000_000
 
+# Strings and comments, which stay as they are, or else a no-break space, as text pasted from a page has.
+_TOML_TEXT_OR_ODD_SPACE = re.compile(
+    "|".join(
+        [
+            r'("""(?:\\[\s\S]|[^\\])*?(?:"""|\\?\Z)',
+            r"'''[\s\S]*?(?:'''|\Z)",
+            r'"(?:\\.|[^"\\\n])*"?',
+            r"'[^'\n]*'?|#.*)|\xa0",
+        ]
+    )
+)
 _TOML_SLIPS = {
     r"[=\[,]\s*[“”„«‘]": 'Use straight quotes: "…".',
-    r'^[^"#]*\u00a0': "The line has a no-break space, as text pasted from a page may. Type it again.",
     r'^[^"#=]*[^\x00-\x7f]': 'A name in other letters than Latin needs quotes, such as [rigs."прибор1"].',
     r"=\s*\d\d?\.\d\d?\.\d{4}": "Write the date as 2026-01-05.",
     r"=\s*-?\d+,\d+\s*(#|$)": "Write the number with a decimal point.",
@@ -90,7 +100,11 @@ def read_toml(path: Path) -> dict[str, Any]:
             data = file.read(MAX_FILE_BYTES + 1)
         if len(data) > MAX_FILE_BYTES:
             raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 1_000_000} MB.")
+        if line := _stray_byte_line(data):
+            raise InputError(f"{path} is in UTF-8, but line {line} is in another encoding. Type it again.")
         text = decode(data).replace("\r\n", "\n").replace("\r", "\n")
+        if "\xa0" in text:
+            text = _TOML_TEXT_OR_ODD_SPACE.sub(lambda found: found[1] or " ", text)
         return tomllib.loads(text)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
@@ -100,6 +114,15 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} nests its lists or tables too deeply.") from None
     except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
+
+
+def _stray_byte_line(data: bytes) -> int | None:
+    """Read as Windows-1251, a UTF-8 file with a few stray bytes would have all its text garbled."""
+    text = data.decode("utf-8", "replace")
+    stray, sound = text.count("\ufffd"), len(re.findall(r"[\x80-\ufffc]", text))
+    if b"\0" in data or "\ufffd".encode() in data or not 0 < 3 * stray <= sound:
+        return None
+    return text.count("\n", 0, text.index("\ufffd")) + 1
 
 
 def _toml_hint(text: str, error: str) -> str:

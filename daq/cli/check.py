@@ -1,7 +1,9 @@
 """`soildaq check`: what the daemon would make of the configuration. No port is opened."""
 
+import asyncio
 from typing import Any
 
+from daq.alerts.destinations import check_urls
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.config import Config, load_config, review
 from daq.config.instruments import Bus, Channel
@@ -14,6 +16,7 @@ def check(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
     try:
         loaded = load_config(config)
         review.check_secrets(loaded)
+        asyncio.run(check_urls(loaded.alerts))
     except InputError as error:
         if as_json:
             print_json({"ok": False, "errors": error.problems, "warnings": []})

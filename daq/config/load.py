@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -87,7 +87,7 @@ class _Loader:
             self._problems.append(f"{place}: should be a table, written [{place}].")
             return None
         try:
-            return model.model_validate(keys, context={"folder": self._path.parent})
+            return model.model_validate(_as_meant(keys, model), context={"folder": self._path.parent})
         except ValidationError as error:
             self._problems += sentences(error, model, place)
             return None
@@ -198,6 +198,24 @@ class _Loader:
                 if channel not in used
             ]
         return rig
+
+
+def _as_meant(keys: dict[str, Any], model: type[BaseModel]) -> dict[str, Any]:
+    """With whole numbers taken out of their quotes, and keywords such as "cdab" in their proper case."""
+    meant = dict(keys)
+    for name, field in model.model_fields.items():
+        if isinstance(typed := keys.get(key := field.alias or name), str):
+            word, choices = typed.strip().casefold(), _choices(field.annotation)
+            if int in choices and str not in choices and word.isdecimal() and len(word) < 20:
+                meant[key] = int(word)
+            else:
+                keywords = (choice for choice in choices if isinstance(choice, str | int))
+                meant[key] = next((keyword for keyword in keywords if str(keyword).casefold() == word), typed)
+    return meant
+
+
+def _choices(annotation: object) -> list[object]:
+    return [choice for inner in get_args(annotation) for choice in _choices(inner)] or [annotation]
 
 
 def _can_measure(kinds: frozenset[str], kind: str | None) -> bool:

@@ -52,7 +52,7 @@ def warnings(config: Config) -> list[str]:
     found += [
         f'{place}: the secret is in the configuration file. Prefer {{ file = "…" }} or {{ env = "…" }}.'
         for place, secret in _secrets(config)
-        if secret.text is not None and "password" in place
+        if secret.text is not None and ("password" in place or place.startswith("web.users."))
     ]
     return found
 
