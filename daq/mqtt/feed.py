@@ -9,6 +9,7 @@ from typing import Generic, NamedTuple, NoReturn, TypeVar
 from daq.mqtt.cursors import EVENTS
 from daq.records import Event, Reading
 from daq.store import Reader, Store, StoreError
+from daq.store.files import DamagedBlockError
 
 MAX_QUEUED = 20_000  # beyond this, records wait in the store
 FETCH = 4000
@@ -19,7 +20,7 @@ RecordT = TypeVar("RecordT", Reading, Event)
 class Page(NamedTuple, Generic[RecordT]):
     records: list[RecordT]
     last: bool  # the store has no more
-    damage: str | None = None  # why records before these were skipped
+    damage: str | None = None  # why some were skipped
 
 
 def read_events(reader: Reader, stream: str, after_seq: int, limit: int) -> Page[Event]:
@@ -39,10 +40,8 @@ def read_readings(reader: Reader, channel: str, after_seq: int, limit: int) -> P
                 if len(found) == limit:
                     break
             return Page(found, len(found) < limit, damage)
-        except StoreError as error:
-            if found:
-                return Page(found, False, damage)
-            after_seq, damage = after_seq + 1, str(error)
+        except DamagedBlockError as error:
+            after_seq, damage = error.last_seq, str(error)
 
 
 def stream_of(record: Reading | Event) -> str:
@@ -89,22 +88,23 @@ class Feed(Generic[RecordT]):
         return taken
 
     async def catch_up(self, on_fetched: Callable[[], None], on_damage: Callable[[str], None]) -> NoReturn:
+        streams_at_once = 64
         while True:
             while not self.behind or len(self.queue) >= FETCH // 2:
                 self._wanted.clear()
                 await self._wanted.wait()
             try:
-                await self._fetch(on_damage)
+                await self._fetch(streams_at_once, on_damage)
             except StoreError as error:
                 on_damage(str(error))
-                # The next stream may be sound.
+                streams_at_once = 1  # the others may be sound
                 first = next(iter(self.behind))
                 self.behind[first] = self.behind.pop(first)
                 await asyncio.sleep(1)
             on_fetched()
 
-    async def _fetch(self, on_damage: Callable[[str], None]) -> None:
-        starts = {stream: self._queued.get(stream, 0) for stream in itertools.islice(self.behind, 64)}
+    async def _fetch(self, streams: int, on_damage: Callable[[str], None]) -> None:
+        starts = {stream: self._queued.get(stream, 0) for stream in itertools.islice(self.behind, streams)}
 
         def read_pages(reader: Reader) -> dict[str, Page[RecordT]]:
             pages, room = {}, FETCH

@@ -17,7 +17,7 @@ from daq.typed import InputError
 
 FIRST_PAUSE_S = 1.0
 LONGEST_PAUSE_S = 3.0
-LONGEST_PAUSE_IF_LASTING_S = 30.0
+LONGEST_PAUSE_IF_LASTING_S = 15.0
 
 
 class MqttOutlet:

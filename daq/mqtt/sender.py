@@ -28,7 +28,8 @@ class Sender:
         heads = lab.store.committed
         self.events = Feed(lab.store, read_events, {EVENTS: heads.events}, cursors.positions)
         self.readings = Feed(lab.store, read_readings, heads.channels, cursors.positions)
-        self.acknowledged = asyncio.Event()  # the broker has taken something
+        self._acknowledged = asyncio.Event()
+        self.delivered = 0  # readings and events
         self._encode_reading = ReadingEncoder(lab.config.lab.simulated)
         self._reading_topic = functools.cache(topics.reading)
         self._first: deque[Message] = deque()
@@ -55,6 +56,11 @@ class Sender:
     @property
     def idle(self) -> bool:
         return not (self._in_flight or self.events.queue or self.readings.queue)
+
+    async def progress(self) -> None:
+        """Returns when the broker next acknowledges something."""
+        self._acknowledged.clear()
+        await self._acknowledged.wait()
 
     async def send_first(self, message: Message) -> None:
         """Returns once the broker has acknowledged it."""
@@ -105,9 +111,10 @@ class Sender:
             message = self._in_flight.popleft()
             if message.stream is not None:
                 self._positions[message.stream] = message.seq
+                self.delivered += 1
             elif (receipt := self._receipts.get(id(message))) and not receipt.done():
                 receipt.set_result(None)
-        self.acknowledged.set()
+        self._acknowledged.set()
         self.pump()
 
 

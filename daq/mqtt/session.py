@@ -17,6 +17,7 @@ from daq.mqtt.troubles import Troubles
 from daq.store import Group
 
 _SAVE_EVERY_S = 1.0
+_SETTLE_S = 0.5
 _LAST_RECORDS_S = 0.6
 _GOODBYE_S = 0.3
 
@@ -74,8 +75,7 @@ class Session:
             async with asyncio.timeout(_LAST_RECORDS_S):
                 await sender.send_states([])
                 while not sender.idle:
-                    sender.acknowledged.clear()
-                    await sender.acknowledged.wait()
+                    await sender.progress()
         sender.end()
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(_GOODBYE_S):
@@ -85,7 +85,6 @@ class Session:
 
     def _begin(self, tasks: asyncio.TaskGroup) -> None:
         self.established = True
-        self._troubles.connected()
         self._sender.begin()
         for feed in (self._sender.events, self._sender.readings):
             tasks.create_task(feed.catch_up(self._sender.pump, self._troubles.unreadable))
@@ -96,6 +95,7 @@ class Session:
                 self._states.keep_publishing(),
                 self._commands.keep_answering(),
                 self._claim.keep_defending(self._troubles.rival_seen),
+                self._report_recovery(),
                 self._check_echo(),
                 self._keep_saving(),
             )
@@ -105,6 +105,13 @@ class Session:
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(_GOODBYE_S):
                 await self._link.leave()
+
+    async def _report_recovery(self) -> None:
+        """A broker that lets the daemon in and then takes none of its records is still away."""
+        await asyncio.sleep(_SETTLE_S)
+        while not (self._sender.delivered or self._sender.idle):
+            await self._sender.progress()
+        self._troubles.connected()
 
     async def _check_echo(self) -> None:
         self._troubles.echo_checked(await self._claim.is_echoed())
