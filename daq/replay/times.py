@@ -53,10 +53,10 @@ class Times:
     def _first(self, cell: str, cells: list[str]) -> int | None:
         """None for a blank or a word. Raises ValueError for a time that is damaged or unclear."""
         text = titles.tidy(cell)
-        if not (starts_as_number(text) or _DATED.search(text)):
-            return None
         if self._date_index is not None:
             self.read = self._date_and_clock
+        elif not (starts_as_number(text) or _DATED.search(text)):
+            return None
         elif not self._unit and self._table.layout.time.says(titles.DATE) and dates.serial_ms(text):
             self.read = self._serial
         elif not self._unit and (unix := _UNIX.fullmatch(text)):
