@@ -78,14 +78,19 @@ class Api:
         return await self._lab.store.read(answer)
 
     async def _readings(self, request: web.Request) -> web.Response:
-        name, after = request.match_info["name"], whole_number(request, "after", 0)
+        name, after = known_channel(self._lab, request), whole_number(request, "after", 0)
         limit = whole_number(request, "limit", PAGE, 1, MAX_PAGE)
-        known = {*self._lab.config.channels, *self._lab.store.committed.channels}
-        if name not in known:
-            raise Refusal(404, f"There is no channel {name!r}.{suggestion(name, known)}")
         return await self._lab.store.read(
             lambda reader: reply([reading.payload() for reading in reader.readings(name, after, limit)])
         )
+
+
+def known_channel(lab: Lab, request: web.Request) -> str:
+    """The address's channel, which may be one that is no longer in the configuration."""
+    name, known = request.match_info["name"], {*lab.config.channels, *lab.store.committed.channels}
+    if name not in known:
+        raise Refusal(404, f"There is no channel {name!r}.{suggestion(name, known)}")
+    return name
 
 
 async def announced_state(lab: Lab, language: Language) -> LabState:

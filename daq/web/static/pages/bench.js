@@ -1,0 +1,3 @@
+export const benchPage = () => ({ element: document.createElement("div") });
+export const sheetCards = () => null;
+export const sheetTasks = () => [];
