@@ -5,6 +5,7 @@ answer. So it keeps no state, and a corrected entry changes whatever depends on 
 """
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -29,6 +30,7 @@ CONTAINERS: dict[ContainerKind, Text] = {
     "cup": Text("Cup", "Стакан", "Стакан"),
 }
 WEIGHING_ERROR_G = 0.02
+_GROSS = Text("with its container", "вместе с тарой", "разом із тарою")
 _EMPTY = Text("empty", "без грунта", "без ґрунту")
 
 
@@ -65,6 +67,7 @@ class Prompt:
     carry: str | None = None  # what the sample's other sheets give under this name may answer it
     timers: tuple[Timer, ...] = ()  # that it starts
     outflow_g: float | None = None
+    net: bool = False  # its dish is tared on the balance, which shows less than zero without it
 
 
 class Answer(NamedTuple):
@@ -115,16 +118,18 @@ class Walk:
         *,
         low: float = -math.inf,
         high: float = math.inf,
-        less: float = 0,
+        less: float | None = None,
         **details: Any,
     ) -> float:
         """A value for the sheet, with its field's words, unit and bounds. `less` is a tare to take off."""
         label, least, most = _field_at(self._sheet, path)
         text = about.join(_lowered(label.text), between=": ") if about else label.text
         slack = WEIGHING_ERROR_G if less and least == 0 else 0
-        low, high = (round(bound + less, 6) for bound in (max(low, least - slack), min(high, most)))
+        low, high = (round(bound + (less or 0), 6) for bound in (max(low, least - slack), min(high, most)))
         kind = details.pop("kind", "weighing" if label.unit == "g" else "number")
-        value = self.answer(Prompt(path, text, kind, label.unit, low, high, **details))
+        if less:
+            text = text.join(_GROSS, between=", ")
+        value = self.answer(Prompt(path, text, kind, label.unit, low, high, net=less == 0, **details))
         if less:
             value = round(value - less, 6)
             value = 0.0 if -slack <= value < 0 else value
@@ -176,6 +181,7 @@ def _lowered(text: Text) -> Text:
     return Text(*(words[:1].lower() + words[1:] for words in (text.en, text.ru, text.uk)))
 
 
+@functools.lru_cache(maxsize=512)
 def _field_at(model: type[BaseModel], path: str) -> tuple[Label, float, float]:
     for name in (part for part in path.split(".") if not part.isdigit()):
         info = model.model_fields[name]

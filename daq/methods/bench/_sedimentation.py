@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from daq.methods.base.fields import MAX_TEXT, Sample, Sheet, entry
-from daq.methods.base.guide import CONTAINERS, Container, Prompt, Walk
+from daq.methods.base.guide import CONTAINERS, WEIGHING_ERROR_G, Container, Prompt, Walk
 from daq.methods.base.outcome import Column, Outcome, Table
 from daq.methods.bench import _common as c
 from daq.methods.bench import _grading as g
@@ -127,11 +127,11 @@ def weigh_sieved(setup: Setup, walk: Walk) -> list[float]:
     tare = walk.tare(Container("dish", setup.dish))
     coarse = [0.0] * 4
     if setup.coarse:
-        whole = walk.answer(Prompt("whole_g", _WHOLE, "weighing", "g", tare + 1, 100_000))
+        whole = walk.answer(Prompt("whole_g", _WHOLE, "weighing", "g", tare + 1, 100_000, net=not tare))
         for n, size in enumerate(_COARSE_MM):
-            prompt = Prompt(
-                f"coarse_g.{n + 1}", g.SIEVE.format(size=size), "weighing", "g", tare - 0.02, whole
-            )
+            low, high = max(tare - WEIGHING_ERROR_G, 0), whole - sum(coarse) * (whole - tare)
+            text = g.SIEVE.format(size=size)
+            prompt = Prompt(f"coarse_g.{n + 1}", text, "weighing", "g", low, max(high, low), net=not tare)
             coarse[n] = max(walk.answer(prompt) - tare, 0) / max(whole - tare, 1)
     sample = walk.ask("sample_g", less=tare)
     for n, size in enumerate(_FINE_MM, 1):
@@ -143,7 +143,7 @@ def ask_moisture(setup: Setup, walk: Walk, coarse: Sequence[float]) -> None:
     """Asked last, so that the cylinder need not wait for the oven. It corrects the coarse part (6.2.3.1)."""
     kind = "natural" if setup.natural_moisture else "hygroscopic"
     moisture = walk.ask("hygroscopic_moisture_pct", carry=f"{kind}_moisture_pct")
-    walk.put("coarse_fractions_pct", [share * (100 + moisture) for share in coarse])
+    walk.put("coarse_fractions_pct", [min(share * (100 + moisture), 100) for share in coarse])
 
 
 def about(setup: Setup, text: Text) -> Text:

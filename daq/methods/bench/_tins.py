@@ -166,7 +166,8 @@ def dry(walk: Walk, setup: Drying, tins: Sequence[Weighed]) -> None:
         words = {"tins": ", ".join(names), "degrees": degrees, "hours": hours}
         timer = Timer(tuple(damp.values()), hours * 3600, _OUT_OF_OVEN.format(**words), warn_s=600)
         # The key names its tins, so that one which a correction sends back is really dried again.
-        walk.do(f"oven.{n}.{'+'.join(names)}", _INTO_OVEN.format(**words), timer)
+        places = "+".join(str(place) for place, tin in enumerate(tins, 1) if tin in damp)
+        walk.do(f"oven.{n}.{places}", _INTO_OVEN.format(**words), timer)
         for tin, key in damp.items():
             about = _DRYING.format(tin=tin.container.text, n=n)
             weighings[tin].append(

@@ -1,5 +1,7 @@
 """Water, and how fast a grain sinks in it."""
 
+import math
+
 _GRAVITY_CM_S2 = 980.665
 
 
@@ -12,7 +14,7 @@ def density_g_cm3(temperature_c: float) -> float:
 def settling_time_s(
     diameter_mm: float, depth_cm: float, particle_density_g_cm3: float, temperature_c: float
 ) -> float:
-    """Stokes' law, with Poiseuille's formula for the viscosity and water at 1 g/cm³, as in DSTU annex В."""
-    viscosity_poise = 0.0178 / (1 + 0.0337 * temperature_c + 0.000221 * temperature_c**2)
+    """Stokes' law, with Vogel's formula for the viscosity and water at 1 g/cm³."""
+    viscosity_poise = 2.414e-4 * math.pow(10, 247.8 / (temperature_c + 133.15))
     weight = _GRAVITY_CM_S2 * (particle_density_g_cm3 - 1) * (diameter_mm / 10) ** 2
     return 18 * viscosity_poise * depth_cm / weight

@@ -3,7 +3,7 @@ import math
 import pkgutil
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -92,7 +92,7 @@ def test_any_sheet_is_refused_or_has_a_sound_outcome(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=15)
+@settings(max_examples=15, phases=[Phase.generate])  # shrinking a whole walk takes minutes
 @given(data=st.data())
 def test_any_answers_that_a_guide_accepts_give_a_sound_sheet(method, data):
     guide, answers = guide_of(method), {}
