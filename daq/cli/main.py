@@ -8,38 +8,65 @@ import typer
 
 from daq.typed import InputError, suggestion
 
-# Command name: "module:function" or "module:typer_app", under daq.cli.
+# By panel of the help, each name's "module:function" or "module:typer_app", under daq.cli.
 COMMANDS = {
-    "demo": "demo:demo",
-    "init": "init:init",
-    "check": "check:check",
-    "run": "run:run",
-    "status": "status:status",
-    "read": "read:read",
-    "start": "start:start",
-    "sheet": "sheet:sheet",
-    "methods": "calc:methods",
-    "calc": "calc:calc",
-    "report": "report:report",
-    "verify": "report:verify",
-    "replay": "replay:replay",
-    "export": "export:export",
-    "ports": "ports:ports",
-    "probe": "probe:probe",
-    "simulate": "simulate:simulate",
+    "Start here": {"demo": "demo:demo", "init": "init:init", "check": "check:check", "run": "run:run"},
+    "Tests on a rig": {
+        "status": "status:status",
+        "start": "operate:start",
+        "next": "operate:next_stage",
+        "finish": "operate:finish",
+        "enter": "operate:enter",
+        "ack": "operate:ack",
+        "form": "form:form",
+        "bench": "bench:app",
+    },
+    "On the record, with a name and a reason": {
+        name: f"operate:{name}"
+        for name in ("override", "criterion", "exclude", "offset", "accept", "drop", "amend")
+    },
+    "Results": {
+        "methods": "calc:methods",
+        "sheet": "sheet:sheet",
+        "calc": "calc:calc",
+        "report": "report:report",
+        "verify": "report:verify",
+        "tests": "status:tests",
+        "events": "status:events",
+        "export": "export:export",
+        "replay": "replay:replay",
+    },
+    "Instruments": {
+        "ports": "ports:ports",
+        "probe": "probe:probe",
+        "read": "read:read",
+        "zero": "operate:zero",
+        "tare": "operate:zero",
+        "simulate": "simulate:simulate",
+    },
+    "Upkeep": {
+        "alerts": "alerts:app",
+        "backup": "backup:backup",
+        "restore": "backup:restore",
+        "soak": "soak:soak",
+    },
 }
+_PLACES = {name: (panel, place) for panel, group in COMMANDS.items() for name, place in group.items()}
+# "-0.5" is a value there, not an option.
+_TAKES_NEGATIVES = {"enter": {"ignore_unknown_options": True}}
 
 
 def build(names: list[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback(help="Acquisition, stabilization verdicts and journals for soil laboratories.")(lambda: None)
     for name in names:
-        module, attribute = COMMANDS[name].split(":")
+        panel, place = _PLACES[name]
+        module, attribute = place.split(":")
         command = getattr(importlib.import_module(f"daq.cli.{module}"), attribute)
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
+            app.add_typer(command, name=name, rich_help_panel=panel)
         else:
-            app.command(name)(command)
+            app.command(name, rich_help_panel=panel, context_settings=_TAKES_NEGATIVES.get(name))(command)
     return app
 
 
@@ -48,9 +75,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     asked = sys.argv[1] if len(sys.argv) > 1 else "--help"
     try:
-        if asked not in COMMANDS and not asked.startswith("-"):
-            raise InputError(f"There is no command {asked!r}.{suggestion(asked, COMMANDS)}")
-        build([asked] if asked in COMMANDS else list(COMMANDS))(prog_name="soildaq")
+        if asked not in _PLACES and not asked.startswith("-"):
+            raise InputError(f"There is no command {asked!r}.{suggestion(asked, _PLACES)}")
+        build([asked] if asked in _PLACES else list(_PLACES))(prog_name="soildaq")
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(1)

@@ -60,6 +60,7 @@ class Start(Command):
     also: list[Word] = Field(default=[], max_length=64, description="Rigs for the series' other specimens.")
     test: Word | None = None
     specimen: int | None = Field(default=None, ge=1)
+    time: Word | None = Field(default=None, description="When it really began, if not now.")
 
 
 class Next(_OnStage):
@@ -67,6 +68,7 @@ class Next(_OnStage):
 
     command: Literal["next"] = "next"
     entries: dict[str, Any] = {}
+    time: Word | None = Field(default=None, description="When the next stage really began, if not now.")
 
 
 class Finish(Command):
@@ -173,7 +175,9 @@ class Amend(Signed):
     setup: dict[str, Any] = {}
     results: dict[str, Number] = {}
     entries: dict[str, Any] = {}
-    stage: int | None = Field(default=None, description="Of the entries; by default the last that takes them.")
+    stage: int | None = Field(
+        default=None, description="Of the entries; by default the last that takes them."
+    )
     specimen: int = Field(default=1, ge=1)
 
 

@@ -106,6 +106,20 @@ class Stage(_Stored):
     def until_entry(self) -> UntilEntry | None:
         return next((until for until in self.step.until if isinstance(until, UntilEntry)), None)
 
+    @property
+    def hands_on(self) -> bool:
+        """The operator is working on the rig, so that its readings mean nothing."""
+        return all(isinstance(until, UntilEntry) for until in self.step.until)
+
+    @property
+    def first_tick(self) -> int:
+        return max(self.tick_ms, self.baseline_tick + 1)
+
+    def patience_ms(self, longest_ms: int, share: int = 10) -> int:
+        """A wait that suits real stages, cut to a part of the window under a very short criterion."""
+        until = self.until_stable
+        return min(longest_ms, until.criterion.window_ms // share) if until else longest_ms
+
     def time_at(self, tick_ms: int) -> int:
         """Wall time, counted from the stage's start."""
         return self.time_ms + tick_ms - self.tick_ms
@@ -120,14 +134,17 @@ class Run(_Stored):
     lever_ratio: float
     dead_load_n: float
     apparatus: dict[str, Any] = {}  # the results of the rig's latest calibration
-    apparatus_test: str | None = None
+    apparatus_tests: list[str] = []  # the ids of the calibrations that they come from
     criterion: Criterion | None = None  # the user's, in place of the method's
+    criterion_role: Role | None = None  # the conditions that it replaces; None for all
     stages: list[Stage] = []
     offsets: list[Offset] = []
     exclusions: list[Exclusion] = []
     doubts: list[Doubt] = []
     near_end: list[str] = []  # the gauges that have been warned of
+    lost_zero: dict[str, float] = {}  # by gauge: how far along its travel it was when it zeroed itself
     finished: bool = False
+    complete: bool = False  # its programme ran to the end
 
     @property
     def stage(self) -> Stage:
@@ -139,11 +156,22 @@ class Run(_Stored):
     def roles(self) -> list[Role]:
         return list(dict.fromkeys(probe.role for probe in self.probes))
 
+    def corrected(self, probe: Probe, tick_ms: int, raw: float) -> float | None:
+        """A good reading in its role's unit, or None if it is excluded."""
+        for gap in self.exclusions:
+            if gap.channel in (None, probe.channel) and gap.from_tick <= tick_ms <= gap.to_tick:
+                return None
+        value = probe.calibrated(raw)
+        for offset in self.offsets:
+            if offset.channel == probe.channel and tick_ms >= offset.from_tick:
+                value += offset.amount
+        return value * probe.factor
+
     def lead_role(self, stage: Stage) -> Role:
         """What the stage is judged and plotted by."""
         judged = [stage.until_stable, *stage.step.until]
         named: list[Role] = [role for until in judged if (role := getattr(until, "role", None))]
-        return next(role for role in [*named, *self.roles()] if role in self.roles())
+        return next((role for role in [*named, *self.roles()] if role in self.roles()), "gauges")
 
     def value(self, stage: Stage, role: Role, values: Mapping[str, float]) -> float | None:
         each = [values.get(probe.channel) for probe in self.probes_of(stage, role)]
@@ -154,7 +182,9 @@ class Run(_Stored):
 
     def row(self, stage: Stage, values: Mapping[str, float], time_s: float) -> Row:
         roles = {role: v for role in self.roles() if (v := self.value(stage, role, values)) is not None}
-        whole = "gauges" in roles and self.stage.gauges == [p.channel for p in self.probes if p.role == "gauges"]
+        whole = "gauges" in roles and self.stage.gauges == [
+            p.channel for p in self.probes if p.role == "gauges"
+        ]
         return Row(time_s, roles, [values[name] for name in stage.gauges] if whole else ())
 
 

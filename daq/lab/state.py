@@ -64,7 +64,9 @@ class RigState(_State):
     pressure_mpa: float | None = None
     values: dict[str, float] = Field(default={}, description="By role, in mm, N, Nm or deg.")
     role: str | None = Field(default=None, description="The role that the stage is judged by.")
-    deformation_mm: float | None = Field(default=None, description="Since the run began; settlement is positive.")
+    deformation_mm: float | None = Field(
+        default=None, description="Since the run began; settlement is positive."
+    )
     stage_deformation_mm: float | None = None
     stale: bool = Field(default=False, description="The numbers are old: no fresh good reading has come.")
     criterion: str | None = None

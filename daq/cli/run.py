@@ -1,0 +1,32 @@
+"""`soildaq run`."""
+
+import asyncio
+import gc
+import signal
+from typing import Annotated, Literal
+
+import typer
+
+from daq.cli.common import DEFAULT_CONFIG, ConfigFile
+
+
+def run(
+    config: ConfigFile = DEFAULT_CONFIG,
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], typer.Option()] = "info",
+    log_json: Annotated[bool, typer.Option("--log-json", help="Log one JSON object a line.")] = False,
+) -> None:
+    """Run the daemon until SIGTERM or Ctrl-C. SIGHUP reloads the configuration."""
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until the daemon can take it
+    from daq.clock import Clock
+    from daq.config import load_config
+    from daq.daemon import Daemon
+    from daq.logs import configure_logs
+
+    configure_logs(log_level, log_json)
+    settings = load_config(config)
+    gc.freeze()  # what is imported lives for good, and need not be walked by every collection
+
+    async def serve() -> None:
+        await Daemon(settings, Clock()).serve()
+
+    asyncio.run(serve())

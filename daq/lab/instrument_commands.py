@@ -1,0 +1,106 @@
+"""Commands to one channel: read it now, enter a hand-read value, zero or tare it."""
+
+from daq.lab.commands import Enter, FieldError, Read, Zero
+from daq.lab.core import Core
+from daq.lab.tests import Reply, Tests
+from daq.records import GOOD, Reading, iso_time
+from daq.store import Reader
+from daq.text import Text
+from daq.typed import InputError
+from daq.units import symbol
+
+_ENTERED = Text(
+    "{name}: {value:.10g} {unit} at {time}, read by hand.",
+    "{name}: {value:.10g} {unit} в {time}, отсчёт вручную.",
+    "{name}: {value:.10g} {unit} о {time}, відлік уручну.",
+)
+_BEFORE_STAGE = Text(
+    "That is before stage {stage} on {rig} began, so it is not in that stage's window.",
+    "Это раньше начала ступени {stage} на {rig}, поэтому в её окно отсчёт не входит.",
+    "Це раніше за початок ступеня {stage} на {rig}, тому до його вікна відлік не входить.",
+)
+_DONE = {
+    "zero": Text("{name} is zeroed.", "{name}: установлен ноль.", "{name}: встановлено нуль."),
+    "tare": Text("{name} is tared.", "{name}: тара учтена.", "{name}: тару враховано."),
+}
+
+
+class InstrumentCommands:
+    def __init__(self, core: Core, tests: Tests) -> None:
+        self._core, self._tests = core, tests
+
+    def load(self, reader: Reader) -> None:
+        """A hand-read gauge's last reading is its state until the next, however far off that is."""
+        for name, health in self._core.channels.items():
+            if health.channel.manual:
+                health.newest = _last_reading(reader, name, self._core.store.committed.channels.get(name, 0))
+
+    async def read(self, command: Read) -> Reply:
+        health = self._core.channel(command.channel)
+        trace = [] if health.channel.manual else await self._core.instruments.read_now(command.channel)
+        if health.newest is None:
+            raise InputError(f"{command.channel} is read by hand, and has no reading yet.")
+        reply: Reply = {"reading": health.newest.payload(), "detail": health.detail}
+        return reply | ({"trace": [[way, data.hex()] for way, data in trace]} if command.trace else {})
+
+    async def enter(self, command: Enter) -> Reply:
+        core, name = self._core, command.channel
+        health, moment = core.channel(name), core.parse_time(command.time)
+        if not health.channel.manual:
+            raise InputError(f'{name} is polled. Only a channel with driver = "manual" takes typed readings.')
+        observation = core.instruments.judge(name, command.value)
+        if observation.quality != GOOD:
+            raise FieldError({"value": observation.detail})
+        if health.newest is not None and moment.tick_ms < health.newest.tick_ms:
+            last = f"{core.local(health.newest.time_ms):%Y-%m-%d %H:%M:%S}"
+            raise FieldError({"time": f"{name} has a later reading already, at {last}. Enter them in order."})
+        core.take(name, moment, observation)
+        assert health.newest is not None
+        shown = f"{core.local(moment.time_ms):%Y-%m-%d %H:%M:%S}"
+        text = _ENTERED.format(name=name, value=command.value, unit=symbol(health.unit), time=shown)
+        users = self._tests.using(name)
+        evidence = {"seq": health.newest.seq, "raw": command.value, "time": iso_time(moment.time_ms)}
+        core.emit(
+            "reading_entered",
+            text,
+            channel=name,
+            by=command.by,
+            evidence=evidence,
+            **(users[0].about() if users else {}),
+        )
+        for user in users:
+            if moment.tick_ms < user.stage.first_tick:
+                text = text.join(_BEFORE_STAGE.format(stage=user.stage.number, rig=user.run.rig))
+        return {"reading": health.newest.payload(), "message": text}
+
+    async def zero(self, command: Zero) -> Reply:
+        core, name, action = self._core, command.channel, command.command
+        health, users = core.channel(name), self._tests.using(name)
+        if health.channel.manual:
+            raise InputError(f"{name} is read by hand, and takes no commands.")
+        if users and not command.force:
+            raise InputError(
+                f"{name} is in stage {users[0].stage.number} of the test on {users[0].run.rig}. "
+                f"To {action} it all the same, add --force, a name and a reason."
+            )
+        if users and not (command.by and command.reason):
+            raise FieldError(
+                {
+                    key: "this is required during a test."
+                    for key in ("by", "reason")
+                    if not getattr(command, key)
+                }
+            )
+        before = health.newest.value if health.newest else None
+        await core.instruments.act(name, action)
+        text = _DONE[action].format(name=name)
+        text = text.join(Text.same(f"({command.by or ''}: {command.reason})")) if command.reason else text
+        evidence = {"action": action, "before": before, "reason": command.reason, "forced": bool(users)}
+        for about in [user.about() for user in users] or [{}]:
+            core.emit("channel_zeroed", text, channel=name, by=command.by, evidence=evidence, **about)
+        return {"message": text}
+
+
+def _last_reading(reader: Reader, channel: str, head: int) -> Reading | None:
+    found = reader.readings(channel, after_seq=head - 1) or reader.readings(channel, limit=10**9)
+    return found[-1] if found else None

@@ -1,0 +1,263 @@
+"""A rig's load cell: a new load begins a stage, and a load that wanders is reported."""
+
+import statistics
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from daq.clock import Moment
+from daq.lab.live import LiveRun
+from daq.lab.model import Probe, Values
+from daq.methods.base.steps import Step
+from daq.text import Text
+
+DRIFT = 0.01
+_STEP = 0.05  # of the present load: less is drift, unless the next step is that small
+_MATCH = 0.05
+_LEVEL_FOLLOWS_MS = 600_000
+_SETTLE_MS, _SETTLE_READINGS = 2000, 3
+_HANGING_MS = 60_000  # weights that go on one after another are one load
+_AWAIT_MS = 600_000
+_HURRY_MS = 30_000
+
+AWAITED = Text(
+    "the load cell reads {load:.1f} N, and the stage needs {wanted:.1f} N. No verdict is given meanwhile.",
+    "датчик показывает {load:.1f} Н, а для ступени нужно {wanted:.1f} Н. Решение не выносится.",
+    "датчик показує {load:.1f} Н, а для ступеня потрібно {wanted:.1f} Н. Рішення не ухвалюється.",
+)
+_OR_ACCEPT = Text(
+    "If the load is right as it is, accept it (soildaq accept {channel}).",
+    "Если нагрузка верна, подтвердите её (soildaq accept {channel}).",
+    "Якщо навантаження правильне, підтвердьте його (soildaq accept {channel}).",
+)
+_DRIFTED = Text(
+    "the load is {load:.1f} N, and it was {stage:.1f} N at the stage's start.",
+    "нагрузка равна {load:.1f} Н, а в начале ступени была {stage:.1f} Н.",
+    "навантаження дорівнює {load:.1f} Н, а на початку ступеня було {stage:.1f} Н.",
+)
+_ON_DRIFT = Text(
+    "Check the weights, and that the lever is level and free.",
+    "Проверьте гири, положение рычага и его свободный ход.",
+    "Перевірте гирі, положення важеля та його вільний хід.",
+)
+
+
+@dataclass(frozen=True)
+class Onset:
+    """When a new load was first seen, and the rig as it was at the last reading of the old one."""
+
+    moment: Moment
+    baseline_tick: int
+    baseline: Values
+
+
+class LoadWatch:
+    def __init__(
+        self,
+        live: LiveRun,
+        probe: Probe,
+        upcoming: Callable[[], Step | None],
+        advance: Callable[[Onset], None],
+        retime: Callable[[Onset], None],
+    ) -> None:
+        self.onset: Onset | None = None  # of a change that has not settled yet
+        self._live, self._probe = live, probe
+        self._upcoming, self._advance, self._retime = upcoming, advance, retime
+        self._level: float | None = None
+        self._quiet: tuple[int, Values] = 0, {}
+        self._lately: deque[tuple[int, float]] = deque(maxlen=5)
+        self._steady_since = self._arrived_ms = 0
+        self._drifting = self._chased = False
+
+    def resume(self, tick_ms: int) -> None:
+        """After a restart. A load that came meanwhile is still a change from the stage's."""
+        live, stage = self._live, self._live.stage
+        if self._level is None:
+            self._drifting = stage.load_drift_n is not None
+            known = None if self._drifting else stage.load_n
+            self._level = live.values.get(self._probe.channel) if known is None else known
+            self._quiet, self._arrived_ms = (tick_ms, dict(live.values)), stage.tick_ms
+
+    def begin_stage(self) -> None:
+        stage, wanted = self._live.stage, self._live.stage.step.force_n
+        self._drifting = self._chased = False
+        self._arrived_ms = stage.tick_ms
+        if wanted is not None and not stage.hands_on:
+            stage.awaits_load = self._level is None or not self._matches(self._level, wanted)
+        if stage.started_by == "load" or not (stage.awaits_load or self._may_be_loaded()):
+            stage.load_n = self._level
+
+    def accept(self) -> None:
+        stage = self._live.stage
+        stage.awaits_load, stage.load_n = False, self._level
+        self._drifting = False
+        self._live.settle("stage/load")
+
+    def add(self, moment: Moment, load: float) -> None:
+        tick_ms, lately = moment.tick_ms, self._lately
+        if self._level is None:
+            self._level, self._quiet = load, (tick_ms, dict(self._live.values))
+            self.begin_stage()
+        departure, threshold = abs(load - self._level), self._threshold(load)
+        if departure < threshold:
+            if self.onset is not None:
+                self.onset = None
+                lately.clear()
+            since_ms = tick_ms - lately[-1][0] if lately else 0
+            self._level += (load - self._level) * min(1, since_ms / _LEVEL_FOLLOWS_MS)
+            lately.append((tick_ms, load))
+            if departure < threshold / 2:
+                self._quiet = tick_ms, dict(self._live.values)
+            self._watch_drift(tick_ms)
+            return
+        if self.onset is None:
+            self.onset = Onset(moment, *self._quiet)
+            channels = [probe.channel for probe in self._live.run.probes]
+            self._live.core.instruments.hurry(channels, tick_ms + _HURRY_MS)
+            lately.clear()
+        if not lately or abs(load - lately[-1][1]) > max(self._least_n() / 2, abs(load) * DRIFT):
+            self._steady_since = tick_ms
+            lately.clear()
+        lately.append((tick_ms, load))
+        settled = tick_ms - self._steady_since >= self._live.stage.patience_ms(_SETTLE_MS)
+        if self._probe.manual or (settled and len(lately) >= _SETTLE_READINGS):
+            onset, self.onset = self.onset, None
+            old, self._level = self._level, statistics.median(value for _, value in lately)
+            self._quiet = tick_ms, dict(self._live.values)
+            self._changed(onset, old, self._level, tick_ms)
+
+    def tick(self, now: Moment) -> None:
+        live, stage = self._live, self._live.stage
+        if not stage.awaits_load or self._chased or self.onset or self._level is None:
+            return
+        arrived = stage.load_n is not None
+        if now.tick_ms - self._arrived_ms >= stage.patience_ms(2 * _HANGING_MS if arrived else _AWAIT_MS, 1):
+            self._chased = True
+            live.tell(
+                "load_mismatch" if arrived else "load_due",
+                AWAITED.format(load=self._level, wanted=stage.step.force_n),
+                advice=live.present_action().join(_OR_ACCEPT.format(channel=self._probe.channel)),
+                alert="normal",
+                topic="stage/load",
+                channel=self._probe.channel,
+                evidence={"load_n": self._level, "wanted_n": stage.step.force_n},
+            )
+
+    def _changed(self, onset: Onset, old: float, new: float, tick_ms: int) -> None:
+        live, stage, wanted = self._live, self._live.stage, self._live.stage.step.force_n
+        unfinished = stage.ended_by is None and not stage.hands_on
+        # The stage was begun by hand and its load follows, or it began while the cell was not read.
+        first = stage.awaits_load if wanted is not None else self._may_be_loaded(onset.moment.tick_ms)
+        first = (first and stage.load_n is None) or (unfinished and onset.baseline_tick < stage.baseline_tick)
+        hanging = (
+            wanted is None and unfinished and stage.load_n is not None and stage.started_by != "operator"
+        )
+        hanging &= onset.moment.tick_ms - self._arrived_ms <= stage.patience_ms(_HANGING_MS)
+        if (
+            first
+            or hanging
+            or stage.awaits_load
+            or (wanted and not stage.hands_on and self._matches(new, wanted))
+        ):
+            seen = onset.moment.tick_ms - onset.baseline_tick <= 2 * (
+                self._probe.period_ms + self._probe.fresh_ms
+            )
+            stage.load_n, self._arrived_ms, self._drifting = new, tick_ms, False
+            stage.awaits_load = wanted is not None and not self._matches(new, wanted)
+            if not stage.awaits_load:
+                live.settle("stage/load")
+            if first and seen:
+                stage.started_by = "load"
+                self._retime(onset)
+            else:
+                stage.trusted_from = onset.moment.tick_ms
+                live.save()
+        elif self._begins_next(old, new):
+            self._advance(onset)
+            self._arrived_ms = tick_ms
+        elif not stage.hands_on:
+            stage.trusted_from = onset.moment.tick_ms
+            stage.load_n = old if stage.load_n is None else stage.load_n
+            self._watch_drift(tick_ms)
+            live.save()
+
+    def _begins_next(self, old: float, new: float) -> bool:
+        stage, step = self._live.stage, self._upcoming()
+        if step is None or self._live.needs_entries():
+            return False
+        if stage.hands_on:
+            return (
+                bool(step.force_n) and self._matches(new, step.force_n or 0) and not self._matches(old, new)
+            )
+        if step.force_n is not None and step.force_n != stage.step.force_n:
+            return (new - old) / ((step.force_n - old) or 1) >= 1 / 4
+        unloaded = stage.ended_by is not None and abs(new) < self._least_n() and step.pressure_mpa is None
+        return step.tag == "monitor" or unloaded or step.pressure_mpa not in (None, stage.step.pressure_mpa)
+
+    def _may_be_loaded(self, tick_ms: int | None = None) -> bool:
+        """Whether a stage that states no force may still be waiting for its load."""
+        stages, stage = self._live.run.stages, self._live.stage
+        if stage.step.force_n is not None or stage.started_by != "operator" or stage.ended_by:
+            return False
+        if tick_ms is not None and tick_ms - stage.tick_ms > stage.patience_ms(_AWAIT_MS, 1):
+            return False
+        if len(stages) == 1:
+            return abs(stage.baseline.get(self._probe.channel, self._level or 0)) < self._least_n()
+        return stage.step.tag == "monitor" or stage.step.pressure_mpa != stages[-2].step.pressure_mpa
+
+    def _watch_drift(self, tick_ms: int) -> None:
+        live, stage = self._live, self._live.stage
+        if (
+            stage.hands_on
+            or stage.awaits_load
+            or (len(self._lately) < _SETTLE_READINGS and not self._probe.manual)
+        ):
+            return
+        if stage.load_n is None:
+            if not self._may_be_loaded(tick_ms):
+                stage.load_n = stage.baseline.get(self._probe.channel, self._level)
+                live.save()
+            return
+        load = sorted(value for _, value in self._lately)[len(self._lately) // 2]
+        drift, allowed = load - stage.load_n, max(abs(stage.load_n) * DRIFT, self._least_n() / 10)
+        if abs(drift) <= allowed:
+            self._drifting &= abs(drift) > allowed / 2
+            return
+        stage.load_drift_n = max(drift, stage.load_drift_n or 0, key=abs)
+        if not self._drifting:
+            self._drifting = True
+            live.tell(
+                "load_drift",
+                _DRIFTED.format(load=load, stage=stage.load_n),
+                advice=_ON_DRIFT,
+                alert="normal",
+                topic="stage/drift",
+                channel=self._probe.channel,
+                evidence={"load_n": load, "stage_load_n": stage.load_n},
+            )
+
+    def _least_n(self) -> float:
+        rig = self._live.core.config.rigs.get(self._live.run.rig)
+        return rig.load_step if rig else float("inf")
+
+    def _threshold(self, load: float) -> float:
+        assert self._level is not None
+        least, step = self._least_n(), abs(self._level) * _STEP
+        wanted = self._live.stage.step.force_n
+        if wanted is not None and step > least and abs(load - self._level) > least:
+            stages = self._live.run.stages
+            other = stages[-2].step if self._live.stage.awaits_load and len(stages) > 1 else self._upcoming()
+            if other is not None and other.force_n not in (None, wanted):
+                step = min(step, abs((other.force_n or 0) - wanted) / 2)
+        return max(least, step)
+
+    def _matches(self, load: float, wanted: float) -> bool:
+        stages = self._live.run.stages
+        slack = wanted * _MATCH
+        if len(stages) > 1 and (before := stages[-2].step.force_n) not in (None, wanted):
+            slack = min(slack, abs(wanted - (before or 0)) / 2)
+        # The cell may or may not carry the frame's own weight.
+        return any(
+            abs(load + unseen - wanted) <= max(slack, self._least_n())
+            for unseen in (0, self._live.run.dead_load_n)
+        )

@@ -1,0 +1,90 @@
+"""A stage's judge made again from the store: after a restart, or when its readings are read anew."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.lab.judge import Judge, Window
+from daq.lab.model import Run, Stage, Values
+from daq.lab.series import FOREVER, Latest, latest, samples
+from daq.methods.base.steps import Role
+from daq.store import Reader
+
+_FORECAST_WINDOWS = 4
+_FORECAST_SAMPLES = 4000
+
+
+@dataclass
+class Rebuilt:
+    judge: Judge
+    latest: dict[str, Latest]
+    baseline: Values
+    sampled: dict[Role, int]  # the tick of each role's newest sample that the judge has seen
+    unjudged: list[tuple[int, Role, float]]
+
+
+def rebuild(
+    reader: Reader, run: Run, stage: Stage, heads: Mapping[str, int], judged: Mapping[Role, int] | None
+) -> Rebuilt:
+    """Samples newer than the `judged` ticks are left for the live path. With None there are none such."""
+    began = run.stages[0].baseline_tick - max((probe.fresh_ms for probe in run.probes), default=0)
+    before = latest(reader, run, began, stage.baseline_tick, heads)
+    last = latest(reader, run, began, FOREVER, heads)
+    found = Rebuilt(Judge(run, stage), last, {name: one.value for name, one in before.items()}, {}, [])
+    window = found.judge.window
+    for role in run.roles():
+        ticks = [last[probe.channel].tick_ms for probe in run.probes_of(stage, role) if probe.channel in last]
+        if not ticks or max(ticks) < stage.first_tick:
+            continue
+        seen = max(ticks) if judged is None else min(max(ticks), judged.get(role, stage.first_tick - 1))
+        found.sampled[role] = seen
+        if role in ("torque", "force"):
+            for part in samples(reader, run, stage, role, None, seen, heads):
+                found.judge.peaks[role] = max(found.judge.peaks.get(role, 0), float(np.abs(part.value).max()))
+        if window is not None and window.role == role:
+            _refill(reader, run, stage, window, seen, heads)
+            found.sampled[role] = max(window.newest_ms, stage.first_tick - 1)
+        if seen < max(ticks):
+            for part in samples(reader, run, stage, role, found.sampled[role] + 1, None, heads):
+                pairs = zip(part.tick_ms.tolist(), part.value.tolist(), strict=True)
+                found.unjudged += [(tick, role, value) for tick, value in pairs]
+    return found
+
+
+def _refill(
+    reader: Reader, run: Run, stage: Stage, window: Window, last: int, heads: Mapping[str, int]
+) -> None:
+    window_ms = window.until.criterion.window_ms
+    first = _first_needed(reader, run, stage, window, last, heads)
+    earlier = max(stage.first_tick, min(first, last - _FORECAST_WINDOWS * window_ms))
+    period_ms = max(probe.period_ms for probe in run.probes_of(stage, window.role))
+    stride = max(1, (last - earlier) // period_ms // _FORECAST_SAMPLES)
+    observe = window.detector.observe
+    for part in samples(reader, run, stage, window.role, earlier, last, heads):
+        values_nm = np.rint(part.value * window.nm_per_unit).astype(np.int64)
+        for tick, value in zip(part.tick_ms[::stride].tolist(), values_nm[::stride].tolist(), strict=True):
+            window.forecaster.add(tick, value)
+        needed = part.tick_ms >= first
+        for tick, value in zip(part.tick_ms[needed].tolist(), values_nm[needed].tolist(), strict=True):
+            observe(tick, value)
+        window.newest_ms = int(part.tick_ms[-1])
+
+
+def _first_needed(
+    reader: Reader, run: Run, stage: Stage, window: Window, last: int, heads: Mapping[str, int]
+) -> int:
+    """The anchor of the newest window, less the time that smooths it. A gap can put it far back."""
+    window_ms = window.until.criterion.window_ms
+    end, span = last - window_ms, max(probe.fresh_ms for probe in run.probes_of(stage, window.role)) * 8
+    while end >= stage.first_tick:
+        start = max(stage.first_tick, end - span)
+        ticks = [
+            int(part.tick_ms[-1]) for part in samples(reader, run, stage, window.role, start, end, heads)
+        ]
+        if ticks:
+            return max(stage.first_tick, ticks[-1] - window_ms // 100)
+        if start == stage.first_tick:
+            break
+        span *= 16
+    return stage.first_tick
