@@ -13,7 +13,8 @@ from daq.text import Text
 MAX_TITLE = 150
 MAX_BODY_BYTES = 3800  # Telegram and ntfy stop at 4096
 _MAX_NAME = 60
-_MAX_SENTENCES = 500
+_MAX_TEXT = 900
+_MAX_ADVICE = 400
 
 _SIMULATED = Text("SIMULATED", "ИМИТАЦИЯ", "ІМІТАЦІЯ")
 _URGENT = Text("URGENT", "СРОЧНО", "ТЕРМІНОВО")
@@ -119,9 +120,9 @@ class Composer:
         ]
         mark = _OVER if over else _URGENT if event.alert == "urgent" else None
         head = [f"#{event.seq}", mark[language] if mark else "", self._time(event.time_ms), ", ".join(places)]
-        lines = [" · ".join(filter(None, head)), _line(event.text[language], _MAX_SENTENCES)]
+        lines = [" · ".join(filter(None, head)), _line(event.text[language], _MAX_TEXT)]
         if event.advice and not over:
-            lines.append(_NEXT.format(advice=_line(event.advice[language], _MAX_SENTENCES))[language])
+            lines.append(_NEXT.format(advice=_line(event.advice[language], _MAX_ADVICE))[language])
         return "\n".join(lines)
 
     def _subject(self, event: Event) -> str:
