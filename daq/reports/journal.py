@@ -30,6 +30,7 @@ _UNCHECKED = Text(
 _FILE_MARKS = {"typed": TYPED, "simulated": SIMULATED, "measured": _UNCHECKED}
 
 _INITIAL = Text("Initial data", "Исходные данные", "Вихідні дані")
+_ASSUMED = Text("Assumed by default", "Принято по умолчанию", "Прийнято за замовчуванням")
 _RESULTS = Text("Results", "Результаты", "Результати")
 _WARNINGS = Text("Warnings", "Замечания", "Зауваження")
 _ENTRIES = Text("Entries: {title}", "Исходные записи: {title}", "Вихідні записи: {title}")
@@ -70,8 +71,10 @@ def add_sheet(journal: Journal, method: Method[Any], sheet: Sheet, *, with_lists
     """The sheet's results, tables and plots. `with_lists` adds the entries that those leave out."""
     outcome = calculate(method, sheet)
     own = [key for key in keys_of(method.sheet) if key.name not in Sheet.model_fields]
-    if initial := facts_of(sheet, own):
-        journal.summary.append(Facts(_INITIAL, initial))
+    # A default, such as "stable: yes", must not read as something that was observed.
+    for title, entered in ((_INITIAL, True), (_ASSUMED, False)):
+        if facts := facts_of(sheet, (key for key in own if (key.name in sheet.model_fields_set) == entered)):
+            journal.summary.append(Facts(title, facts))
     journal.summary += summary(sheet, outcome)
     if sheet.overrides:
         journal.sections.append(_overrides(method, sheet, outcome))

@@ -185,8 +185,9 @@
       if section.scale != "" { linebreak() + text(8.5pt, section.scale) }
     }))
   }
-  // Signatures never stand on a page by themselves.
-  if index + 1 == journal.sections.len() { block(sticky: true, above: 13pt, width: 100%, body) } else { body }
+  // The signatures take the last section with them, rather than stand on a page by themselves.
+  let long = section.kind == "table" and section.columns.first().cells.len() > 12
+  if index + 1 == journal.sections.len() and not long { block(sticky: true, above: 13pt, width: 100%, body) } else { body }
 }
 
 #block(breakable: false, above: 10mm, grid(

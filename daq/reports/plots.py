@@ -22,7 +22,7 @@ from matplotlib.transforms import Bbox
 from daq.methods.base.outcome import Axis, Plot
 from daq.reports.display import heading, number_text, printable
 from daq.reports.paper import Ruler, rulers
-from daq.text import Language
+from daq.text import Language, Text
 
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 
@@ -35,6 +35,7 @@ _COLOURS = ("#111111", "#1f5fa8", "#1d7a46", "#8a4b00", "#6b3fa0", "#00798c")
 _MARKERS = "os^DvP"
 _DASHES = ("--", "-.", ":")
 _CONSTRUCTION = "#b3261e"
+_ROOT_SCALE = Text("square-root scale", "шкала квадратных корней", "шкала квадратних коренів")
 _STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
     "font.size": 8,
@@ -116,7 +117,7 @@ def _dress(axes: Axes, which: Literal["x", "y"], axis: Axis, ruler: Ruler, langu
     low, high = sorted(ruler.limits or (axes.get_xlim() if which == "x" else axes.get_ylim()))
     if axis.scale == "sqrt":
         low = max(low, 0)
-        roots = ticker.MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(low**0.5, high**0.5)
+        roots = ticker.MaxNLocator(14, steps=[1, 2, 5, 10]).tick_values(low**0.5, high**0.5)
         drawn.set_major_locator(ticker.FixedLocator([root**2 for root in roots if root >= 0]))
     elif axis.scale == "log":
         few = high / low < 300
@@ -129,7 +130,8 @@ def _dress(axes: Axes, which: Literal["x", "y"], axis: Axis, ruler: Ruler, langu
     (axes.set_xlim if which == "x" else axes.set_ylim)((high, low) if axis.inverted else (low, high))
     drawn.set_major_formatter(_formatter(drawn.get_majorticklocs().tolist(), axis, language))
     drawn.set_minor_formatter(ticker.NullFormatter())
-    drawn.set_label_text(heading(axis, language))
+    root = f" ({_ROOT_SCALE[language]})" if axis.scale == "sqrt" else ""
+    drawn.set_label_text(heading(axis, language) + root)
     drawn.grid(True, "major", color="#c4c4c4", linewidth=0.4)
     drawn.grid(True, "minor", color="#e6e6e6", linewidth=0.3)
     if axis.scale == "linear" and low < 0 < high:
