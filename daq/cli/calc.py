@@ -9,11 +9,11 @@ import typer
 
 from daq.cli.common import AsJson, print_json
 from daq.methods import get_method, method_ids
+from daq.methods.base.keys import Key, keys_of
 from daq.methods.base.method import Method
 from daq.reports.blank import read_sheet
 from daq.reports.display import printable
 from daq.reports.journal import SIMULATED, calculate, summary
-from daq.reports.keys import Key, keys_of
 from daq.reports.terminal import aligned, summary_lines
 from daq.text import Language
 from daq.units import symbol

@@ -7,8 +7,8 @@ from typing import Any
 
 from daq.methods import parse_sheet
 from daq.methods.base.fields import Sheet
+from daq.methods.base.keys import Key, keys_of
 from daq.methods.base.method import Method
-from daq.reports.keys import Key, keys_of
 from daq.text import Language, Text
 from daq.typed import InputError, read_toml
 from daq.units import symbol

@@ -7,10 +7,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from daq.methods.base.fields import Sample, Sheet
+from daq.methods.base.keys import Key, keys_of
 from daq.methods.base.outcome import Column, Table
-from daq.reports.display import is_number, rounded
+from daq.numbers import rounded
+from daq.reports.display import is_number
 from daq.reports.document import Fact, Grid, Item
-from daq.reports.keys import Key, keys_of
 from daq.text import Text
 
 NUMBER = Column(Text("No.", "№", "№"))

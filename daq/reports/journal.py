@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from daq.methods.base.fields import Sheet
+from daq.methods.base.keys import keys_of
 from daq.methods.base.method import Method
 from daq.methods.base.outcome import Choice, Column, Outcome, Result
 from daq.reports.document import Fact, Facts, Grid, Item, Journal, Notes
 from daq.reports.entries import adds_to, facts_of, grids_of, head_of
-from daq.reports.keys import keys_of
 from daq.text import Text
 from daq.typed import InputError
 from daq.units import symbol

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from daq.methods.base.outcome import Axis, Plot
-from daq.reports.display import number_text
+from daq.numbers import number_text
 from daq.text import LANGUAGES, Text
 from daq.units import symbol
 

@@ -20,7 +20,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from daq.methods.base.outcome import Axis, Plot
-from daq.reports.display import heading, number_text, printable
+from daq.numbers import number_text
+from daq.reports.display import heading, printable
 from daq.reports.paper import Ruler, rulers
 from daq.text import Language, Text
 

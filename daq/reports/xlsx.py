@@ -9,17 +9,9 @@ from typing import Any
 import xlsxwriter
 
 from daq.methods.base.outcome import Column, Plot, Table
+from daq.numbers import as_decimal, needs_exponent, rounded
 from daq.reports import plots, words
-from daq.reports.display import (
-    as_decimal,
-    date_pattern,
-    date_text,
-    heading,
-    item_text,
-    needs_exponent,
-    printable,
-    rounded,
-)
+from daq.reports.display import date_pattern, date_text, heading, item_text, printable
 from daq.reports.document import Fact, Facts, Grid, Item, Journal, Notes, fact
 from daq.reports.paper import scale_note
 from daq.text import Language

@@ -2,7 +2,8 @@ import datetime
 
 import pytest
 
-from daq.reports.display import date_text, number_text
+from daq.numbers import number_text
+from daq.reports.display import date_text
 
 
 @pytest.mark.parametrize(
