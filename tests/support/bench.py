@@ -8,6 +8,19 @@ from daq.typed import read_toml
 from tests.support import ROOT
 
 WORKED = ROOT / "tests" / "worked"
+REQUIRED_SETUP = {
+    "tin_numbers": "1 2",
+    "liquid_tin_numbers": "1",
+    "plastic_tin_numbers": "2",
+    "pycnometer_numbers": "1 2",
+    "beaker_numbers": "1 2 3 4",
+    "dish": "D",
+    "ring": "R",
+    "area_cm2": 25,
+    "height_mm": 25,
+    "standpipe_area_cm2": 0.1,
+    "initial_head_cm": 80,
+}
 
 
 def worked(method, **changes):

@@ -3,7 +3,6 @@
 from typing import Any
 
 from daq.lab.bench.model import ORIGINS, BenchSheet, Correction, Entry
-from daq.lab.bench.registers import Given
 from daq.lab.core import Core
 from daq.methods import get_method
 from daq.text import Text
@@ -29,7 +28,7 @@ _ABANDONED = Text(
     "{title}, образец {sample}: журнал {id} отменён.",
     "{title}, зразок {sample}: журнал {id} скасовано.",
 )
-_VALUE = Text.same("{what}: {value:.10g} {unit} ({origin}).")
+_VALUE = Text.same("{what}: {value:.10g}{gap}{unit} ({origin}).")
 _DONE = Text("Done: {what}.", "Выполнено: {what}.", "Виконано: {what}.")
 _CORRECTED = Text(
     "Corrected: {what}: {old} → {new} ({reason}).",
@@ -37,9 +36,9 @@ _CORRECTED = Text(
     "Виправлено: {what}: {old} → {new} ({reason}).",
 )
 _OUTDATED = Text(
-    "Sample {sample}: a result of sheet {id} has changed, and these sheets took the old one: {takers}.",
-    "Образец {sample}: результат журнала {id} изменился, а прежний перенесён в журналы: {takers}.",
-    "Зразок {sample}: результат журналу {id} змінився, а попередній перенесено до журналів: {takers}.",
+    "Sample {sample}: a value on sheet {id} has changed, and these sheets took the old one: {takers}.",
+    "Образец {sample}: значение в журнале {id} изменилось, а прежнее перенесено в журналы: {takers}.",
+    "Зразок {sample}: значення в журналі {id} змінилося, а попереднє перенесено до журналів: {takers}.",
 )
 _CORRECT_THEM = Text(
     "Withdraw that entry on each of them, and it takes the new value.",
@@ -74,13 +73,16 @@ def changes(lab: Core, old: BenchSheet | None, new: BenchSheet, by: str | None) 
         emit("test_finished", _FINISHED.format(**words), outcome)
 
 
-def outdated(lab: Core, sheet: BenchSheet, given: Given) -> None:
+def outdated(lab: Core, sheet: BenchSheet, name: str, old: float, takers: list[str]) -> None:
+    if not takers:
+        return
     lab.emit(
         "carried_changed",
-        _OUTDATED.format(sample=sheet.sample, id=sheet.id, takers=", ".join(given.taken_by)),
+        _OUTDATED.format(sample=sheet.sample, id=sheet.id, takers=", ".join(takers)),
         advice=_CORRECT_THEM,
         alert="normal",
-        evidence={"name": given.name, "old": given.value, "sheets": given.taken_by},
+        subject=f"bench/{sheet.id}/changed/{name}",
+        evidence={"name": name, "old": old, "sheets": takers},
         **sheet.event_fields(),
     )
 
@@ -89,7 +91,11 @@ def _entered(entry: Entry) -> Text:
     if entry.value is None:
         return _DONE.format(what=entry.text)
     return _VALUE.format(
-        what=entry.text, value=entry.value, unit=symbol(entry.unit), origin=ORIGINS[entry.origin]
+        what=entry.text,
+        value=entry.value,
+        gap=" " if entry.unit else "",
+        unit=symbol(entry.unit),
+        origin=ORIGINS[entry.origin],
     )
 
 

@@ -59,10 +59,10 @@ class Bench:
         add(c.BenchRelease, self._release)
         add(c.BenchCorrect, self._correct)
         add(c.BenchFinish, self._finish)
-        add(c.BenchState, self._state)
+        add(c.BenchState, self._state, changes=False)
         add(c.BenchTare, self._tare)
-        add(c.BenchTares, self._tares)
-        add(c.BenchSample, self._sample)
+        add(c.BenchTares, self._tares, changes=False)
+        add(c.BenchSample, self._sample, changes=False)
         self._lab.tickers += [self._balances.tick, self._tick]
 
     def carried(self, sample: str, setup: Mapping[str, Any] | None = None) -> dict[str, float]:
@@ -78,7 +78,8 @@ class Bench:
                 self._sheets.save(sheet)
 
     def _reply(self, sheet: BenchSheet, command: c.Spoken) -> Reply:
-        return {"sheet": self.view(command.language).sheet(sheet)}
+        """Short, since the dispatcher keeps it for a repeat of the command."""
+        return {"sheet": self.view(command.language).summary(sheet)}
 
     async def _sheet(self, command: c.OnSheet) -> BenchSheet:
         sheet = await self._sheets.get(command.sheet)
@@ -143,7 +144,7 @@ class Bench:
         draft.entries[entry.key] = entry
         sheet = self._sheets.keep(old, draft, entry.by or None)
         claim, prompt = self._balances.of_sheet(sheet.id), self._sheets.prompt(sheet)
-        if claim and prompt and prompt.kind == claim.prompt.kind:
+        if claim and prompt and prompt.continues(claim.prompt):
             early = timers.is_early(sheet, prompt.key, self._lab.clock.tick_ms())
             if claim.asked.reason or not early:
                 self._balances.move_on(claim, prompt, entry.value)
@@ -178,7 +179,8 @@ class Bench:
     async def _state(self, command: c.BenchState) -> Reply:
         if command.sheet is None:
             return {"bench": self.view(command.language).bench()}
-        return self._reply(await self._sheets.get(command.sheet), command)
+        sheet = await self._sheets.get(command.sheet)
+        return {"sheet": self.view(command.language).sheet(sheet)}
 
     async def _tare(self, command: c.BenchTare) -> Reply:
         container, tares = Container(command.kind, command.name), self._sheets.tares
@@ -203,7 +205,7 @@ class Bench:
         now_ms = self._lab.clock.now().time_ms
         return {
             "tares": [
-                tare.model_dump(exclude={"time_ms"})
+                tare.model_dump(exclude={"time_ms", "taken_by"})
                 | {"time": iso_time(tare.time_ms), "expired": tare.expired(now_ms)}
                 for tare in self._sheets.tares.all()
             ]

@@ -43,7 +43,7 @@ class BenchEnter(OnPrompt):
 
 
 class BenchWeigh(OnPrompt):
-    """Give a balance to a sheet, for this weighing and those that follow it directly."""
+    """Give a balance to a sheet, for this weighing and the rest of its series."""
 
     command: Literal["bench_weigh"] = "bench_weigh"
     channel: Word | None = Field(default=None, description="Needed if the lab has several balances.")

@@ -11,6 +11,7 @@ from daq.methods.base.guide import Container, ContainerKind
 from daq.store import Reader, Store
 
 TARE_KEEPS_DAYS = 365
+_TAKERS_KEPT = 50
 _PLACE = ("site", "borehole", "depth_m")
 
 
@@ -22,6 +23,7 @@ class Tare(Stored):
     time_ms: int
     by: str = ""
     sheet: str | None = None  # that weighed it
+    taken_by: list[str] = Field(default_factory=list)  # the latest sheets
 
     def expired(self, now_ms: int) -> bool:
         return now_ms - self.time_ms > TARE_KEEPS_DAYS * 86_400_000
@@ -51,6 +53,10 @@ class Tares:
         key = tare_key(Container(tare.kind, tare.name))
         self._bodies[key] = tare.model_dump_json()
         self._store.put(TARE, key, self._bodies[key])
+
+    def note_taken(self, taker: BenchSheet, container: Container) -> None:
+        if (tare := self.get(container)) and taker.id not in tare.taken_by:
+            self.put(tare.model_copy(update={"taken_by": [*tare.taken_by, taker.id][-_TAKERS_KEPT:]}))
 
     def remove(self, container: Container) -> None:
         self._bodies.pop(tare_key(container), None)

@@ -100,16 +100,14 @@ class Sheets:
 
     def _known(self, sheet: BenchSheet, prompt: Prompt) -> Entry | None:
         now = self._lab.clock.now()
-        withdrawn = prompt.key in sheet.withdrawn
-        tare = (
-            self.tares.get(prompt.tare_of)
-            if prompt.tare_of and not (sheet.fresh_tares or withdrawn)
-            else None
-        )
-        if prompt.tare_of and tare and not tare.expired(now.time_ms):
+        # A withdrawn value is not looked up again, but a newer one is.
+        refused = [
+            one.old for one in sheet.corrections if one.key == prompt.key and one.key in sheet.withdrawn
+        ]
+        tare = self.tares.get(prompt.tare_of) if prompt.tare_of and not sheet.fresh_tares else None
+        if prompt.tare_of and tare and not tare.expired(now.time_ms) and tare.mass_g not in refused:
             return edits.new_entry(prompt, tare.mass_g, "register", now, source=tare_key(prompt.tare_of))
         given = self.samples.of(sheet.sample, sheet.setup).get(prompt.carry) if prompt.carry else None
-        refused = [one.old for one in sheet.corrections if withdrawn and one.key == prompt.key][-1:]
         if given and prompt.low <= given.value <= prompt.high and given.value not in refused:
             doubt = _DOUBTFUL.format(what=prompt.text, sheet=given.sheet) if given.doubtful else None
             return edits.new_entry(prompt, given.value, "carried", now, source=given.sheet, deviation=doubt)
@@ -126,11 +124,14 @@ class Sheets:
             renamed = container not in after and entry in after.values()
             if known and known.sheet == sheet.id and (renamed or sheet.entries.get(entry.key) != entry):
                 self.tares.remove(container)
+                announce.outdated(self._lab, sheet, tare_key(container), known.mass_g, known.taken_by)
         for container, entry in after.items():
             known = self.tares.get(container)
             fresh = container not in before and (old is None or old.entries.get(entry.key) != entry)
             mended = before.get(container, entry) != entry and (not known or known.time_ms <= entry.time_ms)
-            if entry.origin != "register" and entry.value and (fresh or mended):
+            if entry.origin == "register" and (fresh or mended):
+                self.tares.note_taken(sheet, container)
+            elif entry.value and (fresh or mended):
                 facts = entry.model_dump(include={"origin", "time_ms", "by"})
                 self.tares.put(Tare(**container._asdict(), mass_g=entry.value, sheet=sheet.id, **facts))
         for prompt in progress.answered:
@@ -148,8 +149,7 @@ class Sheets:
             void += self.samples.replace(old.sample, sheet, {}, doubtful)
         void += self.samples.replace(sheet.sample, sheet, values, doubtful)
         for given in void:
-            if given.taken_by:
-                announce.outdated(self._lab, sheet, given)
+            announce.outdated(self._lab, sheet, given.name, given.value, given.taken_by)
         for other_id in list(self.open) if values else []:
             other = self.open.get(other_id)
             prompt = self.prompt(other) if other else None

@@ -32,7 +32,7 @@ class View:
         return {
             "time": iso_time(self._now.time_ms),
             "speed": self._lab.clock.speed,
-            "sheets": [self._summary(sheet) for sheet in self._sheets.open.values()],
+            "sheets": [self.summary(sheet) for sheet in self._sheets.open.values()],
             "balances": [self._balance(name) for name in self._balances.names()],
         }
 
@@ -43,7 +43,7 @@ class View:
         used = [prompt.key for prompt in progress_of(stored).answered]
         keys = [*used, *(key for key in stored.entries if key not in used)]
         values = outcome.values()
-        return self._summary(stored) | {
+        return self.summary(stored) | {
             "setup": stored.setup,
             "entries": [self._entry(stored.entries[key]) | {"used": key in used} for key in keys],
             "corrections": [self._correction(one) for one in stored.corrections],
@@ -63,7 +63,7 @@ class View:
             "warnings": [text[language] for text in (*outcome.warnings, *stored.deviations())],
         }
 
-    def _summary(self, sheet: BenchSheet) -> dict[str, Any]:
+    def summary(self, sheet: BenchSheet) -> dict[str, Any]:
         prompt, claim = self._sheets.prompt(sheet), self._balances.of_sheet(sheet.id)
         return sheet.model_dump(
             include={"id", "method", "sample", "operator", "simulated", "state", "revision"}

@@ -7,6 +7,7 @@ answer. So it keeps no state, and a corrected entry changes whatever depends on 
 import contextlib
 import functools
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, NamedTuple, get_args
@@ -68,6 +69,13 @@ class Prompt:
     timers: tuple[Timer, ...] = ()  # that it starts
     outflow_g: float | None = None
     net: bool = False  # its dish is tared on the balance, which shows less than zero without it
+    follows: bool = False  # it is weighed straight after the one before, though it is another quantity
+
+    def continues(self, last: "Prompt") -> bool:
+        """Whether the two are of one series, with no other work between them: all wet tins, all sieves."""
+        if self.tare_of and last.tare_of:
+            return self.tare_of.kind == last.tare_of.kind
+        return self.follows or re.sub(r"\d+", "", self.key) == re.sub(r"\d+", "", last.key)
 
 
 class Answer(NamedTuple):

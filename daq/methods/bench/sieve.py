@@ -125,7 +125,7 @@ def _script(setup: Setup, walk: Walk) -> None:
         walk.ask("washed_g", less=tare, high=most)
     for n, size in enumerate(_WASHED_MM if setup.washed else _DRY_MM, 1):
         walk.ask(f"retained_g.{n}", g.SIEVE.format(size=size), less=tare, high=most * 1.05)
-    walk.ask("pan_g", less=tare, high=most * 1.05)
+    walk.ask("pan_g", less=tare, high=most * 1.05, follows=True)
 
 
 METHOD = Method("sieve", _TITLE, g.dstu("6.1"), SieveSheet, calculate)

@@ -117,7 +117,8 @@ def calculate(sheet: WeatheringSheet) -> Outcome:
 
 def _script(setup: Setup, walk: Walk) -> None:
     tare = walk.tare(Container("dish", setup.dish))
-    masses = [(walk.ask("fines_g", _BEFORE, less=tare), walk.ask("fragments_g", _BEFORE, less=tare))]
+    fines = walk.ask("fines_g", _BEFORE, less=tare)
+    masses = [(fines, walk.ask("fragments_g", _BEFORE, less=tare, follows=True))]
     for n in range(1, _MAX_CYCLES + 1):
         if _cycles_used(masses) and not walk.has(f"start.{n}"):
             return
@@ -125,7 +126,7 @@ def _script(setup: Setup, walk: Walk) -> None:
         walk.do(f"stop.{n}", _STOP)
         about = c.numbered(_CYCLE, n)
         fines = walk.ask(f"cycles.{n}.fines_g", about, less=tare)
-        masses.append((fines, walk.ask(f"cycles.{n}.fragments_g", about, less=tare)))
+        masses.append((fines, walk.ask(f"cycles.{n}.fragments_g", about, less=tare, follows=True)))
 
 
 METHOD = Method("weathering", _TITLE, c.manual("14"), WeatheringSheet, calculate)

@@ -11,23 +11,10 @@ from daq.methods import bench, get_method
 from daq.methods.base.fields import Sheet
 from daq.methods.base.guide import Answer
 from daq.typed import InputError, read_toml
-from tests.support.bench import WORKED, calc, guide_of, outcome_of, worked
+from tests.support.bench import REQUIRED_SETUP, WORKED, calc, guide_of, outcome_of, worked
 
 METHODS = [m.name.replace("_", "-") for m in pkgutil.iter_modules(bench.__path__) if m.name[0] != "_"]
 EXPECTED = read_toml(WORKED / "expected.toml")
-REQUIRED = {
-    "tin_numbers": "1 2",
-    "liquid_tin_numbers": "1",
-    "plastic_tin_numbers": "2",
-    "pycnometer_numbers": "1 2",
-    "beaker_numbers": "1 2 3 4",
-    "dish": "D",
-    "ring": "R",
-    "area_cm2": 25,
-    "height_mm": 25,
-    "standpipe_area_cm2": 0.1,
-    "initial_head_cm": 80,
-}
 
 
 def numbers(low, high):
@@ -99,7 +86,7 @@ def test_any_answers_that_a_guide_accepts_give_a_sound_sheet(method, data):
     fields = guide.setup.model_fields
     flags = {key: data.draw(st.booleans()) for key, info in fields.items() if info.annotation is bool}
     setup = guide.setup(
-        sample="s", **flags, **{key: value for key, value in REQUIRED.items() if key in fields}
+        sample="s", **flags, **{key: value for key, value in REQUIRED_SETUP.items() if key in fields}
     )
     for step in range(40):
         progress = guide.follow(setup, answers)
