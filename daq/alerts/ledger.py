@@ -22,6 +22,10 @@ FIRST_RETRY_MS = 5000
 MAX_RETRY_MS = 600_000
 FAILING_AFTER_MS = 300_000
 MAX_WAITING = 500
+# Faults that come and go. One that is back within the hour is news only if it lasts.
+RECURRING_KINDS = ("instrument_offline", "test_stalled", "gauge_stuck", "load_drift")
+RECURS_WITHIN_MS = 3_600_000
+LASTS_MS = 300_000
 
 
 class Queue(BaseModel):
@@ -42,6 +46,8 @@ class Record(BaseModel):
     cursor: int = 0  # the last event that was taken in
     offered: dict[int, int] = {}  # when each open alert was first free to go out; escalation counts from it
     queues: dict[str, Queue] = {}
+    raised: dict[str, int] = {}  # when each fault of a recurring kind last came
+    recurred: set[int] = set()  # the waiting alerts that are such a fault's return
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,7 @@ class Ledger:
         self.record.cursor = event.seq
         if event.alert:
             self._events[event.seq] = event
+            self._note_recurrence(event)
             for each in self._destinations:
                 if not each.escalation and not _is_about(event, each):
                     self.record.queues[each.name].waiting.append(event.seq)
@@ -108,6 +115,7 @@ class Ledger:
                 queue.waiting = [seq for seq in queue.waiting if seq not in dropped]
                 queue.forgotten += len(dropped)
         self._events = {seq: self._events[seq] for queue in record.queues.values() for seq in queue.waiting}
+        record.recurred &= self._events.keys()
 
     def due(self, to: Destination, open_alerts: Mapping[int, Event], now: int, quiet: bool) -> Batch | None:
         queue, offered = self.record.queues[to.name], self.record.offered
@@ -127,6 +135,7 @@ class Ledger:
             new = [event for event in untold if any_overdue and offered[event.seq] <= overdue + early]
             known = [event for event in live if event.seq in queue.told]
             over = []
+            pressing = bool(new)
         else:
             waiting = set(queue.waiting)
             new = [event for event in live if event.seq in waiting]
@@ -138,9 +147,10 @@ class Ledger:
                     queue.told[event.seq], self.changed = now, True
             if _still_gathering(new + over, now):
                 return None
+            pressing = any(self._is_news(event, event.seq in open_alerts, now) for event in new + over)
         # One reminder carries all that is open, so that reminders fall into step.
         remind = any(now - queue.told[event.seq] >= self._repeat_ms(event) for event in known)
-        if not (new or over or remind):
+        if not (pressing or remind):
             return None
         return Batch(new, known if remind else [], over, queue.forgotten if over else 0)
 
@@ -168,6 +178,20 @@ class Ledger:
             return False
         queue.reported = True
         return True
+
+    def _note_recurrence(self, event: Event) -> None:
+        if event.kind in RECURRING_KINDS:
+            record, since = self.record, event.tick_ms - RECURS_WITHIN_MS
+            fault = repr([event.kind, event.rig, event.test, event.channel, event.evidence.get("channels")])
+            record.raised = {other: tick for other, tick in record.raised.items() if tick > since}
+            if fault in record.raised:
+                record.recurred.add(event.seq)
+            record.raised[fault] = event.tick_ms
+
+    def _is_news(self, event: Event, is_open: bool, now: int) -> bool:
+        """Whether it is worth a message of its own. What is not goes along with the next."""
+        patience_ms = LASTS_MS if is_open else self._config.repeat * 1000
+        return event.seq not in self.record.recurred or now - event.tick_ms >= patience_ms
 
     def _repeat_ms(self, event: Event) -> float:
         repeat_s = self._config.repeat

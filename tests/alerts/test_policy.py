@@ -141,3 +141,27 @@ async def test_alerts_raised_before_the_outlet_starts_are_sent(desk):
     await desk.restart(before_outlet=lambda: desk.alert("b", kind="daemon_restarted"))
     await desk.wait()
     assert desk.titles() == ["lab1: calibration_due on a.", "lab1: daemon_restarted on b."]
+
+
+async def test_a_fault_that_comes_and_goes_is_told_again_only_when_it_lasts(desk):
+    await desk.start()
+    for _ in range(10):
+        desk.alert(kind="test_stalled", alert="urgent")
+        await desk.wait(100, step=20)
+        desk.lab.alerts.resolve("oed1")
+        await desk.wait(620, step=20)
+        await desk.restart()
+    assert desk.titles() == ["[URGENT] lab1: test_stalled on oed1."]
+    desk.alert(kind="test_stalled", alert="urgent")
+    await desk.wait(300, step=20)
+    assert desk.titles()[1:] == ["[URGENT] lab1: alerts: 10 (oed1)"]
+
+
+async def test_short_returns_are_told_in_the_end_and_another_rigs_fault_at_once(desk):
+    await desk.start()
+    for rig in ("oed1", "oed2", "oed1"):
+        desk.alert(rig, kind="test_stalled")
+        await desk.wait(60)
+        desk.lab.alerts.resolve(rig)
+    await desk.wait(5 * HOUR, step=60)
+    assert desk.tries[desk.first] == [60, 120, 120 + 4 * HOUR]

@@ -84,3 +84,8 @@ async def test_a_hung_delivery_ends_at_its_limit_or_when_cancelled(monkeypatch):
             await delivery
         assert (await send(url, Message("a", "b"), limit_s=0.3)).en == "no answer came in time"
     assert [child.returncode for child in children] == [-9, -9]
+
+
+def test_the_daemon_does_not_import_apprise():
+    script = "import sys, daq.daemon; sys.exit('apprise' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], timeout=100).returncode == 0
