@@ -5,14 +5,24 @@ from typing import Annotated
 
 import typer
 
-from daq.lab.commands import COMMANDS
+from daq.lab import commands
+from daq.lab.bench import commands as bench_commands
 from daq.mqtt.schemas import files
 from daq.typed import InputError
 
 
+def _command_models() -> list[type[commands.Command]]:
+    at_the_bench = [
+        model
+        for model in vars(bench_commands).values()
+        if isinstance(model, type) and issubclass(model, commands.Command) and "command" in model.model_fields
+    ]
+    return [*commands.COMMANDS, *at_the_bench]
+
+
 def schemas(folder: Annotated[Path, typer.Argument(help="Where to write them.")]) -> None:
     """Write the AsyncAPI document and the JSON Schemas of the MQTT messages."""
-    for name, text in files(COMMANDS).items():
+    for name, text in files(_command_models()).items():
         path = folder / name
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

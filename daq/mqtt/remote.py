@@ -23,6 +23,8 @@ from daq.mqtt.link import Credentials, LinkError, Message
 from drivers.links.threads import in_thread
 
 _CONNECT_S = 10
+_AT_ONCE_S = 1
+_CLOSED = "the connection was closed"
 _PUBLISH_AT_QOS_1 = 0x32
 _WORD = struct.Struct("!H")
 
@@ -34,7 +36,7 @@ class _BufferedSocket:
         self._sock = sock
         self._data = b""
         self._at = 0
-        self.heard = time.monotonic()
+        self.opened = self.heard = time.monotonic()
         self.send, self.close = sock.send, sock.close
         self.fileno, self.setblocking = sock.fileno, sock.setblocking
 
@@ -117,7 +119,7 @@ class RemoteLink(aiomqtt.Client):
             # Retained messages follow the SUBACK, so it takes one more round trip to be past them.
             await self.unsubscribe(f"{topics[0]}/none")
         except aiomqtt.MqttError:
-            raise LinkError("the connection was closed") from None
+            raise LinkError(_CLOSED) from None
 
     async def watch(self) -> NoReturn:
         patience = 1.5 * self._keepalive
@@ -180,7 +182,9 @@ class RemoteLink(aiomqtt.Client):
         self._loop.add_writer(sock.fileno(), client.loop_write)
 
     def _on_disconnect(self, *details: Any, **named: Any) -> None:
-        self._fail("the connection was closed")
+        # Some brokers hang up on a publish that they forbid, and give no reason.
+        at_once = time.monotonic() - self._socket.opened < _AT_ONCE_S
+        self._fail("it hung up just after the login; check its access rules" if at_once else _CLOSED)
 
     def _on_message(self, client: paho.Client, userdata: Any, message: paho.MQTTMessage) -> None:
         self.on_message(Message(message.topic, bytes(message.payload), bool(message.retain)))
