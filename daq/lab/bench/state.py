@@ -17,6 +17,8 @@ from daq.records import iso_time
 from daq.text import Language
 from daq.units import symbol
 
+_SLACK_MS = 2000
+
 
 class View:
     """One moment of the bench, in one language."""
@@ -107,6 +109,7 @@ class View:
         return {
             "channel": name,
             "online": health.online,
+            "stale": health.state(self._now.tick_ms, _SLACK_MS * self._lab.clock.speed, False).stale,
             "value": health.newest.value if health.newest else None,
             "unit": symbol(health.unit)[self._language],
             "quality": health.newest.quality if health.newest else None,

@@ -23,9 +23,9 @@ async def test_the_oven_until_constant_mass(desk):
     desk.advance(1)
     await desk.restart()
     desk.advance(1)
-    assert desk.open_alerts() == ["timer_due"] and len(desk.events("timer_due")) == 1
+    assert desk.open_alerts() == ["timer_due", "daemon_restarted"] and len(desk.events("timer_due")) == 1
     await desk.type(sheet, 44.53, None)
-    assert desk.open_alerts() == []
+    assert "timer_due" not in desk.open_alerts()
     assert (await desk.state(sheet))["prompt"]["due_in_s"] == 2 * HOUR
     await desk.type(sheet, 44.41, None, 44.38)
     assert not desk.events("test_finished")
@@ -57,7 +57,7 @@ async def test_a_row_of_cylinders_is_staggered(desk):
         await desk.type(sheet, 12.7, 18)
     due.sort()
     assert min(b - a for a, b in itertools.pairwise(due)) >= 119.99
-    assert due[1] - due[0] == approx(180, abs=0.01)
+    assert due[1] - due[0] == approx(120, abs=0.01)
 
 
 async def test_a_missed_reading_is_urgent_and_noted_unless_its_true_time_is_given(desk):

@@ -201,3 +201,13 @@ async def test_outflow_is_timed_by_the_balance(desk):
     state = await desk.state(sheet)
     assert [one["value"] for one in state["entries"][3:]] == approx([40] * 4, abs=0.05)
     assert (await desk.results(sheet))["k10_m_day"] == approx(864 * 10 / (40 * 25 * 0.5), rel=0.002)
+
+
+async def test_a_mass_that_would_make_the_sheet_impossible_is_refused_aloud(desk):
+    sheet = await desk.open("sieve", dish="D")
+    await desk.type(sheet, 50, 550, 55)
+    await desk.do("bench_correct", sheet=sheet, key="tare.dish.D", withdraw=True, **SIGNED)
+    await desk.claim(sheet)
+    desk.pan(0, 60)
+    assert desk.open_alerts() == ["weighing_refused"]
+    assert (await desk.key(sheet), await desk.waiting(sheet)) == ("tare.dish.D", None)
