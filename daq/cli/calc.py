@@ -7,24 +7,27 @@ from typing import Annotated, Any
 
 import typer
 
-from daq.cli.common import AsJson, print_json
+from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
+from daq.cli.sources import InLanguage, Source, is_file, lab_if_any, language_of
+from daq.config.load import load_lab
+from daq.lab.bench.model import BenchSheet
 from daq.methods import get_method, method_ids
 from daq.methods.base.keys import Key, keys_of
 from daq.methods.base.method import Method
 from daq.reports.blank import read_sheet
 from daq.reports.display import printable
 from daq.reports.journal import SIMULATED, calculate, summary
+from daq.reports.stored import find_stored, marks_of, sheet_of
 from daq.reports.terminal import aligned, summary_lines
+from daq.store import Reader
 from daq.text import Language
 from daq.units import symbol
-
-InLanguage = Annotated[Language, typer.Option(help="The language of labels and warnings.")]
 
 
 def methods(
     method: Annotated[str | None, typer.Argument(help="A method's id, to list its keys.")] = None,
     as_json: AsJson = False,
-    language: InLanguage = "en",
+    language: Annotated[Language, typer.Option(help="The language of the labels.")] = "en",
 ) -> None:
     """List the methods, or one method's keys with their units, defaults and choices."""
     if method is not None:
@@ -39,20 +42,27 @@ def methods(
 
 
 def calc(
-    source: Annotated[str, typer.Argument(metavar="SHEET_OR_TEST", help="A sheet's file, or a test's id.")],
-    as_json: AsJson = False,
-    language: InLanguage = "en",
+    source: Source, as_json: AsJson = False, language: InLanguage = None, config: ConfigFile = DEFAULT_CONFIG
 ) -> None:
     """Work out the results and warnings of a sheet or a test."""
-    method, sheet = read_sheet(Path(source))
-    outcome = calculate(method, sheet)
+    if is_file(source):
+        lab, (method, sheet) = lab_if_any(config), read_sheet(Path(source))
+        marks, departures = [SIMULATED] * (sheet.origin == "simulated"), []
+    else:
+        lab = load_lab(config)
+        with Reader(lab.data_dir) as reader:
+            stored = find_stored(reader, source)
+            (method, sheet), marks = sheet_of(reader, stored, lab), marks_of(stored)
+        departures = stored.deviations() if isinstance(stored, BenchSheet) else []
+    language, outcome = language_of(language, lab), calculate(method, sheet)
+    outcome.warnings += departures
     if as_json:
         warnings = [warning[language] for warning in outcome.all_warnings()]
         print_json({"method": method.id, "results": outcome.values(), "warnings": warnings})
         return
     print(f"{method.title[language]}: {printable(sheet.sample)}", method.standard[language], sep="\n")
-    if sheet.origin == "simulated":
-        print(SIMULATED[language])
+    for mark in marks:
+        print(mark[language])
     print(*summary_lines(summary(sheet, outcome), language), sep="\n")
 
 

@@ -16,14 +16,26 @@ from daq.units import symbol
 _MAX_DEPTH = 8
 _HOW = Text(
     'Type each value between its quotes: "25.0" or "25,0". A list is [1.5, 2.5], with decimal points.\n'
-    "A key marked * is required; leave the others empty if unknown. To change a default, remove its #.\n"
-    "Then run: soildaq calc FILE",
+    "A key marked * is required; leave the others empty if unknown. To change a default, remove its #.",
     'Впишите каждое значение между кавычками: "25,0" или "25.0". Список: [1.5, 2.5], с десятичной точкой.\n'
-    "Ключи с * обязательны, прочие можно не заполнять. Чтобы изменить готовое значение, удалите #.\n"
-    "Затем выполните: soildaq calc ФАЙЛ --language ru",
+    "Ключи с * обязательны, прочие можно не заполнять. Чтобы изменить готовое значение, удалите #.",
     'Впишіть кожне значення між лапками: "25,0" або "25.0". Список: [1.5, 2.5], з десятковою крапкою.\n'
-    "Ключі з * обов’язкові, решту можна не заповнювати. Щоб змінити готове значення, видаліть #.\n"
+    "Ключі з * обов’язкові, решту можна не заповнювати. Щоб змінити готове значення, видаліть #.",
+)
+_HOW_SHEET = Text(
+    "Then run: soildaq calc FILE",
+    "Затем выполните: soildaq calc ФАЙЛ --language ru",
     "Потім виконайте: soildaq calc ФАЙЛ --language uk",
+)
+_HOW_FORM = Text(
+    "Then run: soildaq start RIG --setup FILE",
+    "Затем выполните: soildaq start ПРИБОР --setup ФАЙЛ",
+    "Потім виконайте: soildaq start ПРИЛАД --setup ФАЙЛ",
+)
+_ASKED_LATER = Text(
+    "Some stages end with entries. Give them then, not here: soildaq next RIG --set KEY=VALUE",
+    "Эти значения вводят в конце ступени, а не здесь: soildaq next ПРИБОР --set КЛЮЧ=ЗНАЧЕНИЕ",
+    "Ці значення вводять наприкінці ступеня, а не тут: soildaq next ПРИЛАД --set КЛЮЧ=ЗНАЧЕННЯ",
 )
 _REPEAT = Text(
     "copy this block for each", "скопируйте блок для каждой записи", "скопіюйте блок для кожного запису"
@@ -35,20 +47,40 @@ _HINTS = {
 
 
 def blank_sheet(method: Method[Any], language: Language) -> str:
-    about = [method.title[language], method.standard[language], "", *_HOW[language].splitlines()]
     keys = [key for key in keys_of(method.sheet) if key.name != "overrides"]
-    lines = [*(f"# {line}".rstrip() for line in about), "", f'method = "{method.id}"']
-    lines += _block(keys, "", language)
+    lines = [*_head(method, _HOW_SHEET, language), *_block(keys, "", language)]
     if method.overridable:
         lines += _block([key for key in keys_of(method.sheet) if key.name == "overrides"], "", language)
         lines.append(f"# key: {', '.join(method.overridable)}")
     return "\n".join([*lines, ""])
 
 
-def read_sheet(path: Path) -> tuple[Method[Any], Sheet]:
+def blank_form(method: Method[Any], language: Language) -> str:
+    procedure = method.procedure
+    if procedure is None:
+        raise InputError(f"{method.id} does not run on a rig: see `soildaq bench` and `soildaq sheet`.")
+    lines = [*_head(method, _HOW_FORM, language), *_block(keys_of(procedure.setup), "", language)]
+    if procedure.entries:
+        lines += ["", f"# {_ASKED_LATER[language]}"]
+    for form in dict.fromkeys(procedure.entries.values()):
+        lines.append("# " + ", ".join(tag for tag, its in procedure.entries.items() if its is form) + ":")
+        lines += [f"#   {key.name:<34}  {_about(key, language)}" for key in keys_of(form)]
+    return "\n".join([*lines, ""])
+
+
+def read_filled(path: Path) -> dict[str, Any]:
+    """The keys of a sheet or a form that were filled in."""
     keys = read_toml(path)
     try:
-        return parse_sheet(_without_blanks(keys, 0))
+        return dict(_without_blanks(keys, 0))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_sheet(path: Path) -> tuple[Method[Any], Sheet]:
+    keys = read_filled(path)
+    try:
+        return parse_sheet(keys)
     except InputError as error:
         raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
 
@@ -66,6 +98,11 @@ def _without_blanks(value: Any, depth: int) -> Any:
         keys = {key: _without_blanks(item, depth + 1) for key, item in value.items()}
         return {key: item for key, item in keys.items() if item not in ("", [], {})}
     return value.strip() if isinstance(value, str) else value
+
+
+def _head(method: Method[Any], then: Text, language: Language) -> list[str]:
+    about = Text.join(method.title, method.standard, Text.same(""), _HOW, then, between="\n")[language]
+    return [*(f"# {line}".rstrip() for line in about.splitlines()), "", f'method = "{method.id}"']
 
 
 def _block(keys: Sequence[Key], prefix: str, language: Language) -> Iterator[str]:

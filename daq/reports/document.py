@@ -38,6 +38,13 @@ class Grid:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Item]]
 
+    def without_empty_columns(self, skip: int = 0) -> "Grid":
+        """And without the first `skip` columns."""
+        kept = [n for n in range(skip, len(self.columns)) if any(row[n] is not None for row in self.rows)]
+        return Grid(
+            self.title, [self.columns[n] for n in kept], [[row[n] for n in kept] for row in self.rows]
+        )
+
 
 Section = Facts | Notes | Table | Grid | Plot
 
@@ -54,6 +61,7 @@ class Journal:
     head: list[Fact] = field(default_factory=list)
     summary: list[Facts | Notes] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
+    digest: str = ""  # of the raw readings, as it is printed
     seal: str = ""  # what `soildaq verify` looks for in the file
 
 

@@ -9,6 +9,7 @@ from daq.methods.base.fields import Sheet
 from daq.methods.base.keys import keys_of
 from daq.methods.base.method import Method
 from daq.methods.base.outcome import Choice, Column, Outcome, Result
+from daq.reports import words
 from daq.reports.document import Fact, Facts, Grid, Item, Journal, Notes
 from daq.reports.entries import adds_to, facts_of, grids_of, head_of
 from daq.text import Text
@@ -31,7 +32,6 @@ _FILE_MARKS = {"typed": TYPED, "simulated": SIMULATED, "measured": _UNCHECKED}
 
 _INITIAL = Text("Initial data", "Исходные данные", "Вихідні дані")
 _ASSUMED = Text("Assumed by default", "Принято по умолчанию", "Прийнято за замовчуванням")
-_RESULTS = Text("Results", "Результаты", "Результати")
 _WARNINGS = Text("Warnings", "Замечания", "Зауваження")
 _ENTRIES = Text("Entries: {title}", "Исходные записи: {title}", "Вихідні записи: {title}")
 _OVERRIDES = Text("Engineer's overrides", "Поправки инженера", "Поправки інженера")
@@ -40,8 +40,8 @@ _OVERRIDE_COLUMNS = [
     Column(Text("Result", "Результат", "Результат")),
     Column(Text("Automatic value", "По построению", "За побудовою"), figures=4),
     Column(Text("Value set", "Принято", "Прийнято")),
-    Column(Text("Name", "Фамилия", "Прізвище")),
-    Column(Text("Reason", "Причина", "Причина")),
+    Column(words.NAME),
+    Column(words.REASON),
 ]
 
 
@@ -67,8 +67,8 @@ def sheet_journal(method: Method[Any], sheet: Sheet, lab: str, made: datetime.da
     return journal
 
 
-def add_sheet(journal: Journal, method: Method[Any], sheet: Sheet, *, with_lists: bool = True) -> None:
-    """The sheet's results, tables and plots. `with_lists` adds the entries that those leave out."""
+def add_sheet(journal: Journal, method: Method[Any], sheet: Sheet, *, from_paper: bool = True) -> None:
+    """The sheet's results, tables and plots. `from_paper` adds the typed lists that those leave out."""
     outcome = calculate(method, sheet)
     own = [key for key in keys_of(method.sheet) if key.name not in Sheet.model_fields]
     # A default, such as "stable: yes", must not read as something that was observed.
@@ -79,7 +79,7 @@ def add_sheet(journal: Journal, method: Method[Any], sheet: Sheet, *, with_lists
     if sheet.overrides:
         journal.sections.append(_overrides(method, sheet, outcome))
     journal.sections += [table for table in outcome.tables if table.rows]
-    if with_lists:
+    if from_paper:
         for grid in filter(adds_to(outcome.tables), grids_of(sheet, own)):
             journal.sections.append(Grid(_ENTRIES.format(title=grid.title), grid.columns, grid.rows))
     journal.sections += [plot for plot in outcome.plots if any(len(series.x) for series in plot.series)]
@@ -95,7 +95,7 @@ def summary(sheet: Sheet, outcome: Outcome) -> list[Facts | Notes]:
         )
         for result in outcome.results
     ]
-    parts: list[Facts | Notes] = [Facts(_RESULTS, results, prominent=True)] if results else []
+    parts: list[Facts | Notes] = [Facts(words.RESULTS, results, prominent=True)] if results else []
     return [*parts, Notes(_WARNINGS, outcome.warnings)] if outcome.warnings else parts
 
 

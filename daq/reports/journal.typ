@@ -37,7 +37,8 @@
   footer: context {
     set text(8.5pt, faint)
     let pages = str(counter(page).final().first())
-    words.made + h(1fr) + words.page.replace("{page}", str(here().page())).replace("{pages}", pages)
+    words.made + h(1fr) + if journal.digest != "" { "SHA-256 " + journal.digest + "…" + h(1fr) }
+    words.page.replace("{page}", str(here().page())).replace("{pages}", pages)
   },
 )
 #show heading: set text(11pt)

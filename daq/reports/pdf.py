@@ -41,6 +41,7 @@ def _content(journal: Journal, language: Language, folder: Path) -> dict[str, An
         "sample": printable(journal.sample),
         "operator": printable(journal.operator),
         "seal": journal.seal,
+        "digest": journal.digest[:17],
         "marks": [mark[language] for mark in journal.marks],
         "head": [_fact(fact, language) for fact in journal.head],
         "sections": [_section(part, language, folder) for part in (*journal.summary, *journal.sections)],

@@ -21,3 +21,15 @@ BLANKS = (
     Text("signature", "подпись", "підпис"),
     Text("date", "дата", "дата"),
 )
+
+# Headings that several tables of the record share.
+RIG = Text("Rig", "Прибор", "Прилад")
+RIG_AND_SPECIMEN = Text("{rig} (specimen {number})", "{rig} (образец {number})", "{rig} (зразок {number})")
+STAGE = Text("Stage", "Ступень", "Ступінь")
+CHANNEL = Text("Channel", "Канал", "Канал")
+TIME = Text("Time", "Время", "Час")
+DATE = Text("Date", "Дата", "Дата")
+DURATION = Text("Duration", "Длительность", "Тривалість")
+NAME = Text("Name", "Фамилия", "Прізвище")
+REASON = Text("Reason", "Причина", "Причина")
+RESULTS = Text("Results", "Результаты", "Результати")
