@@ -6,6 +6,7 @@ from typing import Any
 from aiohttp import web
 from pydantic import BaseModel
 
+from daq.lab.bench.model import SHEET
 from daq.lab.lab import Lab
 from daq.lab.model import TEST
 from daq.methods import get_method
@@ -69,7 +70,8 @@ class Archive:
 
 
 def _heads(reader: Reader) -> Iterator[tuple[_Head, bool]]:
-    return ((_Head.model_validate_json(body), False) for _, body in reader.documents(TEST))
+    for kind in (TEST, SHEET):
+        yield from ((_Head.model_validate_json(body), kind == SHEET) for _, body in reader.documents(kind))
 
 
 _ALIKE = str.maketrans("ёʼ’`–—", "е'''--")

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import itertools
 import os
 import sys
 import tempfile
@@ -12,6 +11,7 @@ from urllib.parse import quote
 
 from aiohttp import web
 
+from daq.lab.bench.model import SHEET
 from daq.lab.lab import Lab
 from daq.lab.model import TEST
 from daq.lab.record import export_rows, load_test
@@ -50,7 +50,9 @@ class Downloads:
         test_id, kind = request.match_info["id"], request.match_info["format"]
         language = language_of(request, self._lab.language)
         # `report` takes files too, and so is given only what the store knows as an id.
-        if not await self._lab.store.read(lambda reader: reader.document(TEST, test_id)):
+        if not await self._lab.store.read(
+            lambda reader: reader.document(TEST, test_id) or reader.document(SHEET, test_id)
+        ):
             raise Refusal(404, f"There is no test {test_id!r}.")
         if self._journals >= JOURNALS_AT_ONCE + MAX_WAITING_JOURNALS:
             raise Refusal(429, "Too many journals are being built. Try again in a minute.")
@@ -113,7 +115,7 @@ class Downloads:
         response = web.StreamResponse(headers={"Content-Type": "text/csv; charset=utf-8", **_saved_as(name)})
         try:
             await response.prepare(request)
-            while piece := await asyncio.to_thread(lambda: "".join(itertools.islice(pieces, 1))):
+            while piece := await asyncio.to_thread(next, pieces, ""):
                 await response.write(piece.encode())
         except Exception:
             # A file that was cut short must fail in the browser, not look whole.

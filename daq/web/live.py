@@ -11,6 +11,7 @@ from daq.lab.lab import Lab
 from daq.methods import get_method
 from daq.text import Language
 from daq.web.api import announced_state
+from daq.web.bench import ask_bench
 from daq.web.replies import dumps, language_of
 
 _FRESH_S = 0.9
@@ -55,6 +56,7 @@ class Live:
 
     async def _take(self, language: Language) -> _Snapshot:
         taken_s, events = time.monotonic(), self._lab.store.issued.events
+        bench = (await ask_bench(self._lab, language))["bench"]
         state = await announced_state(self._lab, language)
         methods = {test.method for test in self._lab.tests.open.values()} | {
             r.method for r in state.rigs if r.method
@@ -63,7 +65,8 @@ class Live:
             "revision": self.revision(),
             "events": events,
             "titles": {method: get_method(method).title[language] for method in methods},
-            "sheets": [],
+            "sheets": bench["sheets"],
+            "balances": bench["balances"],
         }
         tail = "," + dumps(more)[1:]
         short, whole = state.model_dump_json(exclude={"channels"}), state.model_dump_json()

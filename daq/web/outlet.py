@@ -1,10 +1,10 @@
 """The web outlet: the HTTP API and the operator's console."""
 
-import asyncio
 import logging
 import os
 import ssl
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 from aiohttp import web
 
@@ -14,9 +14,19 @@ from daq.lab.commands import MAX_COMMAND_BYTES
 from daq.lab.lab import Lab
 from daq.typed import InputError
 from daq.web.api import Api
+from daq.web.archive import Archive
+from daq.web.bench import BenchViews
+from daq.web.catalog import Catalog
+from daq.web.curves import Curves
+from daq.web.downloads import Downloads
 from daq.web.guard import Guard
+from daq.web.live import Live
 from daq.web.logins import Logins
+from daq.web.metrics import Metrics
+from daq.web.outlines import Outlines
+from daq.web.rig_tests import RigTests
 
+STATIC = Path(__file__).with_name("static")
 _SHUTDOWN_S = 0.3
 
 # aiohttp quotes malformed requests, which may hold a password. The guard logs the real failures.
@@ -27,6 +37,7 @@ class WebOutlet:
     def __init__(self, lab: Lab, metrics: Callable[[], Mapping[str, BusStats]] = dict) -> None:
         self._lab = lab
         self._bus_stats = metrics
+        self._outlines = Outlines(lab)
         self._runner: web.AppRunner | None = None
 
     async def start(self) -> None:
@@ -35,7 +46,7 @@ class WebOutlet:
         guard = Guard(config, logins)
         app = web.Application(middlewares=[guard.check], client_max_size=MAX_COMMAND_BYTES)
         app.on_response_prepare.append(guard.add_headers)
-        app.add_routes([*logins.routes(), *Api(self._lab, logins).routes()])
+        app.add_routes(self._routes(logins))
         self._runner = web.AppRunner(
             app, access_log=None, logger=_UNLOGGED, shutdown_timeout=_SHUTDOWN_S, auto_decompress=False
         )
@@ -50,12 +61,33 @@ class WebOutlet:
             ) from None
 
     async def run(self) -> None:
-        await asyncio.Event().wait()
+        await self._outlines.keep_ahead()
 
     async def stop(self) -> None:
         runner, self._runner = self._runner, None
         if runner:
             await runner.cleanup()
+
+    def _routes(self, logins: Logins) -> list[web.AbstractRouteDef]:
+        lab, live = self._lab, Live(self._lab)
+        return [
+            web.get("/", _index),
+            web.static("/static", STATIC),
+            *logins.routes(),
+            *Api(lab, logins).routes(),
+            *Downloads(lab).routes(),
+            *Metrics(lab, self._bus_stats).routes(),
+            *live.routes(),
+            *Catalog(lab, live.revision).routes(),
+            *RigTests(lab).routes(),
+            *Curves(lab, self._outlines).routes(),
+            *BenchViews(lab).routes(),
+            *Archive(lab).routes(),
+        ]
+
+
+async def _index(request: web.Request) -> web.FileResponse:
+    return web.FileResponse(STATIC / "index.html")
 
 
 def _tls(config: WebConfig) -> ssl.SSLContext | None:

@@ -48,7 +48,8 @@ def _worth_saving(run: Run, stage: Stage, unsaved_ms: int) -> bool:
 def _basis(run: Run, stage: Stage) -> str:
     """Changes with whatever changes the samples that have already been thinned."""
     end = math.inf if stage.end_tick is None else stage.end_tick
-    corrections = [one.model_dump() for one in (*run.offsets, *run.exclusions) if one.from_tick <= end]
+    corrections = [one.model_dump() for one in run.offsets if one.from_tick <= end]
+    corrections += [one.model_dump() for one in run.exclusions if one.from_tick <= end]
     facts = [
         corrections,
         stage.tick_ms,

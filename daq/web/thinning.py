@@ -35,8 +35,7 @@ def thin(time_ms: Times, values: Numbers, points: int, scale: Scale) -> tuple[Ti
     """At most `points` and the two ends, evenly spread along the scale."""
     if len(values) <= points:
         return time_ms, values
-    shapes = {"linear": lambda ms: ms, "log": np.log1p, "root": np.sqrt}
-    along = shapes[scale](time_ms.astype(np.float64))
+    along = np.log1p(time_ms) if scale == "log" else np.sqrt(time_ms) if scale == "root" else time_ms
     share = (along - along[0]) / (along[-1] - along[0] + 1e-9)
     kept = extremes((share * (points // 2)).astype(np.int64).clip(max=points // 2 - 1), values)
     return time_ms[kept], values[kept]

@@ -1,5 +1,7 @@
 // What surrounds every page: navigation, the banners, and the choice of page by the address.
 
+import { benchPage, newSheetPage } from "./bench/page.js";
+import { sheetPage } from "./bench/sheet.js";
 import { operator, post } from "./lib/api.js";
 import { h, redraw } from "./lib/dom.js";
 import { NAME, ask } from "./lib/form.js";
@@ -11,7 +13,6 @@ import { announce, soundBlocked } from "./lib/sound.js";
 import { t } from "./lib/words.js";
 import { alertsPage } from "./pages/alerts.js";
 import { archivePage } from "./pages/archive.js";
-import { benchPage } from "./pages/bench.js";
 import { instrumentsPage } from "./pages/instruments.js";
 import { labPage } from "./pages/lab.js";
 import { languageMenu } from "./pages/login.js";
@@ -25,13 +26,15 @@ const PAGES = {
   test: testPage,
   new: newTestPage,
   bench: benchPage,
+  "new-sheet": newSheetPage,
+  sheet: sheetPage,
   alerts: alertsPage,
   instruments: instrumentsPage,
   archive: archivePage,
 };
 const TABS = [
   ["lab", "lab", t("Lab", "Лаборатория", "Лабораторія"), ["rig", "new"]],
-  ["bench", "balance", t("Bench", "Весовая", "Вагова"), []],
+  ["bench", "balance", t("Bench", "Весовая", "Вагова"), ["sheet", "new-sheet"]],
   ["alerts", "bell", t("Alerts", "Сигналы", "Сигнали"), []],
   ["instruments", "gauge", t("Instruments", "Датчики", "Датчики"), []],
   ["archive", "archive", t("Archive", "Архив", "Архів"), ["test"]],

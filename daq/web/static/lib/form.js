@@ -50,7 +50,7 @@ export function form({ groups, before, confirm, kind = "primary", beside, send }
     const places = Object.entries(error.fields);
     const general = places.length ? [] : [inWords(error.message)];
     for (const [place, cause] of places) {
-      const names = [place.replace(/\[.*/, "").split(".").at(-1), ...(cause.match(/\w+_\w+/g) ?? [])];
+      const names = [place, place.replace(/\[.*/, "").split(".").at(-1), ...(cause.match(/\w+_\w+/g) ?? [])];
       const owner = names.map((name) => fields.find(({ key }) => key.key === name)).find(Boolean);
       if (owner) owner.fail(plainCause(inWords(cause)));
       else general.push(plainCause(inWords(place && place !== "setup" ? `${place}: ${cause}` : cause)));
@@ -81,7 +81,7 @@ export function form({ groups, before, confirm, kind = "primary", beside, send }
 }
 
 /** A form in a dialog. Focus starts on its first field, or else on Cancel: a held key confirms nothing. */
-export function ask({ title, text, groups = [], send, ...more }) {
+export function ask({ title, text, groups = [], send, focus, ...more }) {
   if (document.querySelector("dialog")) return;
   const cancel = button(t("Cancel", "Отмена", "Скасувати"), () => dialog.close());
   const sendAndClose = async (values) => {
@@ -96,6 +96,7 @@ export function ask({ title, text, groups = [], send, ...more }) {
   );
   document.body.append(dialog);
   dialog.showModal();
+  if (focus === "cancel") cancel.focus();
 }
 
 export const NAME = { key: "by", label: t("Your name", "Ваша фамилия", "Ваше прізвище"), type: "text" };

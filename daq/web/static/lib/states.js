@@ -13,6 +13,7 @@ export const FINISHED = state("good", "check", t("Finished", "Завершено
 export const RUNNING = state("busy", "clock", t("Running", "Идёт", "Триває"));
 const STALE = state("bad", "warning", t("No fresh readings", "Нет свежих данных", "Немає свіжих даних"));
 const HELD = state("bad", "warning", t("Check the rig", "Проверьте прибор", "Перевірте прилад"));
+const UNLOADED = state("due", "clock", t("Awaits its load", "Ждёт нагрузки", "Чекає на навантаження"));
 export const VERDICTS = {
   idle: state("plain", "idle", t("Free", "Свободен", "Вільний")),
   moving: state("busy", "moving", t("Moving", "Деформируется", "Деформується")),
@@ -26,7 +27,7 @@ export const VERDICTS = {
 export function rigState(rig) {
   if (live.lost) return UNKNOWN;
   if (rig.test && rig.stale && rig.verdict !== "waiting") return STALE;
-  return rig.holds.length ? HELD : VERDICTS[rig.verdict];
+  return rig.holds.some((hold) => hold.commands.length && hold.kind !== "load") ? HELD : rig.holds.some((hold) => hold.kind === "load") ? UNLOADED : VERDICTS[rig.verdict];
 }
 
 export const rigLink = (name) => path`#/rig/${name}`;

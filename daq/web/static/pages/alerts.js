@@ -53,8 +53,8 @@ export function alertsPage() {
 }
 
 export function alertCard(alert) {
-  const isSheet = live.state.sheets.some((sheet) => sheet.sheet === alert.test);
-  const place = alert.rig ? rigLink(alert.rig) : isSheet ? path`#/bench/${alert.test}` : alert.channel && "#/instruments";
+  const isSheet = live.state.sheets.some((sheet) => sheet.id === alert.test);
+  const place = alert.rig ? rigLink(alert.rig) : isSheet ? path`#/sheet/${alert.test}` : alert.channel && "#/instruments";
   return h(
     "article.panel.alert",
     { "data-key": alert.seq, class: alert.alert },

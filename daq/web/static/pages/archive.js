@@ -18,7 +18,7 @@ const FILTERS = [
   { key: "to", label: t("To", "По дату", "До дати"), type: "date" },
 ];
 const TITLES = [SAMPLE, SITE, METHOD, t("Started", "Начало", "Початок"), t("State", "Состояние", "Стан"), ""];
-export const TEST_STATES = { finished: FINISHED, cancelled: state("plain", "unknown", t("Cancelled", "Отменено", "Скасовано")) };
+export const TEST_STATES = { finished: FINISHED, abandoned: state("plain", "unknown", t("Abandoned", "Аннулирован", "Анульовано")) };
 
 export function archivePage(_, query) {
   const list = h("section.panel.flush");
@@ -37,7 +37,7 @@ export function archivePage(_, query) {
     redraw(list, tests.length ? [table(TITLES, tests.map(row)), more] : empty(t("Nothing was found.", "Ничего не найдено.", "Нічого не знайдено.")));
   }, 60_000);
 
-  const update = () => load(JSON.stringify([typed(), limit, live.state.rigs.map((rig) => rig.test)]));
+  const update = () => load(JSON.stringify([typed(), limit, live.state.rigs.map((rig) => rig.test), live.state.sheets.length]));
 
   function oninput() {
     // So that Back returns to the same search.
@@ -52,11 +52,11 @@ export function archivePage(_, query) {
 const row = (test) => ({
   key: test.id,
   cells: [
-    h("div", h("a", { href: test.bench ? path`#/bench/${test.id}` : path`#/test/${test.id}` }, h("strong", test.sample)), h("p.muted", h("small", test.id), test.simulated && simulated())),
+    h("div", h("a", { href: test.bench ? path`#/sheet/${test.id}` : path`#/test/${test.id}` }, h("strong", test.sample)), h("p.muted", h("small", test.id), test.simulated && simulated())),
     [test.site, test.borehole].filter(Boolean).join(" · ") || NOTHING,
     test.title,
     dateTime(test.started),
     badge(TEST_STATES[test.state] ?? RUNNING),
-    h("div.row.end", (!test.bench || test.state === "finished") && downloads(test.id, { readings: !test.bench })),
+    h("div.row.end", test.state !== "abandoned" && downloads(test.id, { readings: !test.bench })),
   ],
 });

@@ -5,7 +5,7 @@ import { NOTHING, date, dayAfter, fromNow, quantity, when } from "../lib/format.
 import { live, now } from "../lib/live.js";
 import { badge, button, csvLink, empty, heading, table, toast } from "../lib/parts.js";
 import { channelState, qualityWords, rigLink, state } from "../lib/states.js";
-import { t } from "../lib/words.js";
+import { language, t } from "../lib/words.js";
 
 const DUE_SOON_DAYS = 30;
 const ACTIONS = { zero: t("Zero", "Обнулить", "Обнулити"), tare: t("Tare", "Тара", "Тара") };
@@ -43,7 +43,7 @@ export function instrumentsPage() {
 
 function row(channel, known) {
   const old = !channel.manual && (channel.stale || !channel.online);
-  const fault = channel.last_fault && [h("p", qualityWords(channel.last_fault)), h("small.muted", when(channel.last_fault_time))];
+  const fault = channel.last_fault && [h("p", { title: channel.last_fault }, faultWords(channel)), h("small.muted", when(channel.last_fault_time))];
   const actions = known.actions.map((action) => button(ACTIONS[action], () => zero(known, action), "small"));
   return {
     key: known.name,
@@ -59,6 +59,10 @@ function row(channel, known) {
     ],
   };
 }
+
+// The driver's own sentence is the more exact, but it is in English.
+const faultWords = ({ last_fault: sentence, last_fault_quality: quality }) =>
+  quality && (language !== "en" || sentence === quality) ? qualityWords(quality) : sentence;
 
 function calibration(due) {
   if (!due) return NOTHING;
@@ -92,10 +96,12 @@ export function enterReadings(channels) {
   async function send({ readings, time }) {
     // After a refusal, those that were taken are not entered twice.
     for (const [channel, value] of Object.entries(readings).filter(([name, typed]) => entered.get(name) !== typed)) {
-      await command({ command: "enter", channel, value, time });
+      const { message } = await command({ command: "enter", channel, value, time }).catch((error) => {
+        throw Object.assign(error, error.fields.value && { fields: { [channel]: error.fields.value } });
+      });
+      toast(message);
       entered.set(channel, value);
     }
-    toast(t("Recorded.", "Записано.", "Записано."));
   }
   ask({ title: ENTER, groups: [{ name: "readings", keys }, { keys: [time] }], confirm: t("Record", "Записать", "Записати"), send });
 }

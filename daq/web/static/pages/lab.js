@@ -8,7 +8,7 @@ import { live, now } from "../lib/live.js";
 import { badge, empty, heading, link } from "../lib/parts.js";
 import { expectation, headline, isComplete, needsPerson, outlook, rigLink, rigState, spanMeter, stageWords } from "../lib/states.js";
 import { t } from "../lib/words.js";
-import { sheetCards, sheetTasks } from "./bench.js";
+import { sheetCards, sheetTasks } from "../bench/cards.js";
 import { sparklines } from "./sparklines.js";
 
 const MORNING = "10:00";

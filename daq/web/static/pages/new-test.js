@@ -30,6 +30,12 @@ export function typedSample(place) {
   return Object.fromEntries(inputs.filter(Boolean).map((input) => [input.name, input.value]));
 }
 
+export function showForm(place, method, content) {
+  place.replaceChildren(panel(method.title, content));
+  place.querySelector("input").focus({ preventScroll: true });
+  place.scrollIntoView({ block: "start" });
+}
+
 export function methodChoice(method, chosen, choose, lack = "") {
   const attributes = { type: "button", "aria-pressed": String(method === chosen), disabled: Boolean(lack) };
   return h("button.choice", { ...attributes, onclick: () => choose(method) }, h("strong", method.title), h("small", lack || method.standard));
@@ -60,14 +66,12 @@ export function newTestPage(_, query) {
   function choose(method) {
     chosen = method;
     drawChoices();
-    details.replaceChildren(panel(method.title, startForm(method, rig, typedSample(details))));
-    details.querySelector("input").focus({ preventScroll: true });
-    details.scrollIntoView({ block: "start" });
+    showForm(details, method, startForm(method, rig, typedSample(details)));
   }
 
   rig.control.onchange = drawChoices;
   element.append(panel(null, h("div.fields", rig.element), h("h2.label", METHOD), choices), details);
-  get("api/console/methods", { place: "rig" }).then((found) => ((methods = found), drawChoices()));
+  get("api/console/methods").then((found) => ((methods = found), drawChoices()));
   return { element };
 }
 

@@ -14,6 +14,12 @@ import { freeRigs, rigKey } from "../pages/new-test.js";
 const FINISH = t("Finish the test", "Завершить испытание", "Завершити випробування");
 const CRITERION = t("Stabilization criterion", "Критерий стабилизации", "Критерій стабілізації");
 
+export const DONE_AT = {
+  key: "time",
+  label: t("If it was done earlier: when", "Если выполнено раньше: когда", "Якщо виконано раніше: коли"),
+  type: "time",
+};
+
 const guard = ({ rig, test, stage }) => ({ rig, test, stage });
 const recorded = (keys) => async (values) => {
   await command({ ...keys, ...values });
@@ -57,7 +63,8 @@ export function next(rig, test) {
   ask({
     title: `${rig.rig}: ${nextWords(rig)}`,
     text: [earlyNotice(rig), instruction && h("p.instruction", instruction), (rig.last_stage || !rig.entries) && h("p.muted", rig.last_stage ? final : timing)],
-    groups: [rig.entries && { name: "entries", keys: test.forms.entries[rig.entries] ?? [] }],
+    groups: [rig.entries ? { name: "entries", keys: test.forms.entries[rig.entries] } : !rig.last_stage && { keys: [DONE_AT] }],
+    focus: rig.entries ? null : "cancel",
     confirm: t("Confirm", "Подтвердить", "Підтвердити"),
     kind: earlyNotice(rig) ? "danger" : "primary",
     send: (values) => command({ command: "next", ...guard(rig), ...values }),
@@ -164,16 +171,17 @@ export function rigButtons(rig, test, run) {
 }
 
 /** Only what was changed is amended. A field that was cleared goes back to its default. */
-function changes(keys, before, after) {
+export function changes(keys, before, after) {
   const valueIn = (values, key) => values[key.key] ?? key.default ?? null;
   const changed = keys.filter((key) => JSON.stringify(valueIn(before, key)) !== JSON.stringify(valueIn(after, key)));
   return Object.fromEntries(changed.map((key) => [key.key, valueIn(after, key)]));
 }
 
 export function amendSetup(test, title) {
+  const keys = test.forms.setup.filter((key) => key.key !== "criterion");
   const amend = recorded({ command: "amend", test: test.id });
-  const send = ({ setup, ...signature }) => amend({ setup: changes(test.forms.setup, test.setup, setup), ...signature });
-  askSigned({ title, groups: setupGroups(test.forms.setup, test.setup), send });
+  const send = ({ setup, ...signature }) => amend({ setup: changes(keys, test.setup, setup), ...signature });
+  askSigned({ title, groups: setupGroups(keys, test.setup), send });
 }
 
 export function amendEntries(test, run, stage) {

@@ -12,7 +12,7 @@ import { NEW_TEST } from "../pages/lab.js";
 import { amendEntries, amendSetup, rigButtons, seriesButtons, setResult } from "./actions.js";
 import { curvePanel } from "./curve.js";
 import { nowPanel } from "./now.js";
-import { resultList } from "./results.js";
+import { resultList, resultsTitle } from "./results.js";
 
 const RESULTS_EVERY_MS = 300_000;
 const EARLY = state("due", "warning", t("Ended early", "Завершена досрочно", "Завершено достроково"));
@@ -152,7 +152,7 @@ function stages(test, run, rig, curve) {
 }
 
 function results(test, outcome) {
-  const title = test.state === "finished" ? t("Results", "Результаты", "Результати") : t("Results so far", "Предварительные результаты", "Попередні результати");
+  const title = resultsTitle(test.state);
   const none = t("There are no results yet.", "Результатов пока нет.", "Результатів поки немає.");
   if (!outcome) return panel(title, empty(t("Calculating…", "Идёт расчёт…", "Триває розрахунок…")));
   return panel(title, outcome.problem ? [empty(none), h("p.muted", outcome.problem)] : resultList(outcome));

@@ -3,11 +3,15 @@
 import { h, svg } from "../lib/dom.js";
 import { number } from "../lib/format.js";
 import { notice } from "../lib/parts.js";
+import { t } from "../lib/words.js";
 
 const [WIDTH, HEIGHT] = [440, 270];
 const EDGE = { left: 56, right: 14, top: 26, bottom: 42 };
 const SCALES = { linear: (value) => value, log: Math.log10, sqrt: Math.sqrt };
 const DASHES = [null, "7 3", "2 3", "9 3 2 3"];
+
+export const resultsTitle = (state) =>
+  state === "finished" ? t("Results", "Результаты", "Результати") : t("Results so far", "Предварительные результаты", "Попередні результати");
 
 export function resultList({ results, warnings, plots }) {
   const line = ({ label, text, unit }) => h("div", h("dt", label), h("dd", h("strong", text), unit && ` ${unit}`));

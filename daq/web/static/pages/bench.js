@@ -1,3 +1,0 @@
-export const benchPage = () => ({ element: document.createElement("div") });
-export const sheetCards = () => null;
-export const sheetTasks = () => [];

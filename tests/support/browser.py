@@ -1,0 +1,118 @@
+"""The whole daemon on the simulated lab, and real Chromium looking at its console."""
+
+import asyncio
+import contextlib
+import time
+
+from playwright.async_api import async_playwright, expect
+
+from daq.clock import Clock
+from daq.config import load_config
+from daq.daemon import Daemon
+from daq.store import Reader
+from simulators.lab import SimulatedLab
+from tests.support import free_port, need_program
+
+DESKTOP, PHONE = {"width": 1360, "height": 850}, {"width": 375, "height": 740}
+PATIENCE_S = 60
+
+_OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-pings",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+_POLL_S = 0.1  # in real time, whatever the clock's speed
+
+expect.set_options(timeout=PATIENCE_S * 1000)
+
+
+async def until(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still false after {PATIENCE_S} s"
+        await asyncio.sleep(0.02)
+    return value
+
+
+class Console:
+    """`tables` adds keys to the simulated lab's configuration. Any script error fails the test."""
+
+    def __init__(self, folder, speed=1, tables=None):
+        self._path, self._speed, self._tables = folder / "lab.toml", speed, tables or {}
+        origin = Clock(speed)
+        start = origin.tick_ms()
+        self.world = SimulatedLab(folder / "ports", lambda: (origin.tick_ms() - start) / 1000)
+        self.errors = []
+
+    async def __aenter__(self):
+        chromium = need_program("chromium")
+        async with contextlib.AsyncExitStack() as stack:
+            stack.enter_context(self.world)
+            self._configure()
+            self._running = await stack.enter_async_context(contextlib.AsyncExitStack())
+            await self.start_daemon()
+            playwright = await stack.enter_async_context(async_playwright())
+            self._browser = await playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
+            stack.push_async_callback(self._browser.close)
+            self._open = stack.pop_all()
+        return self
+
+    async def __aexit__(self, kind, *_):
+        await self._open.aclose()
+        assert kind or not self.errors, self.errors
+        assert kind or not self.events("internal_error")
+
+    def _configure(self):
+        tables = {
+            "lab": {"name": "Soil lab", "timezone": "Europe/Kyiv", "disk_low_mb": 0, "fast_start": "0 s"},
+            "web": {"port": free_port()},
+            "mqtt": {"port": free_port()},
+        }
+        # Readings this far apart in lab time make a load step look like a jump.
+        tables |= {f"rigs.{rig}": {"jump": "10 mm"} for rig in self.world.oedometers}
+        for name, keys in self._tables.items():
+            tables[name] = tables.get(name, {}) | keys
+        period_s = _POLL_S * self._speed
+        self._path.write_text(self.world.configuration(period_s, 5 * period_s, period_s, tables), "utf-8")
+
+    async def start_daemon(self):
+        daemon = Daemon(load_config(self._path), Clock(self._speed))
+        await self._running.enter_async_context(daemon.running())
+        self.lab, self.url = daemon.lab, daemon.lab.config.web.url
+        await until(lambda: all(c.newest or c.channel.manual for c in self.lab.channels.values()))
+
+    async def stop_daemon(self):
+        await self._running.aclose()
+
+    async def open(self, place="", language=None, viewport=DESKTOP, **options):
+        """A browser of its own, with no cookies or settings."""
+        context = await self._browser.new_context(viewport=viewport, **options)
+        context.set_default_timeout(PATIENCE_S * 1000)
+        if language:
+            await context.add_init_script(f"localStorage.setItem('language', '{language}')")
+        page = await context.new_page()
+        page.on("pageerror", lambda error: self.errors.append(error.stack or error.message))
+        page.on("console", self._note)
+        page.on("response", lambda answer: answer.status == 500 and self.errors.append(answer.url))
+        await page.goto(f"{self.url}/#/{place}")
+        return page
+
+    def _note(self, message):
+        # Refusals and lost connections are the tests' own doing.
+        if message.type == "error" and not message.text.startswith("Failed to load resource"):
+            self.errors.append(message.text)
+
+    async def do(self, command, /, **keys):
+        reply = await self.lab.handle({"command": command, **keys}, source="test")
+        assert reply["ok"], reply["error"]
+        return reply
+
+    def rig(self, name):
+        return self.lab.rig_state(name, "en")
+
+    def events(self, kind):
+        with Reader(self.lab.store.folder) as reader:
+            return [event for event in reader.events() if event.kind == kind]
