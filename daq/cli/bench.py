@@ -1,6 +1,5 @@
 """`soildaq bench`: guided sheets, through the running daemon."""
 
-import getpass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -88,7 +87,7 @@ def walk(
 ) -> None:
     """Be led through a sheet, one thing at a time."""
     weighing = {"print_only": print_only} | ({"channel": channel} if channel else {})
-    walking.Walker(load_config(config), sheet, by or getpass.getuser(), weighing).run()
+    walking.Walker(load_config(config), sheet, by, weighing).run()
 
 
 @app.command()

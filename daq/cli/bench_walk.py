@@ -111,7 +111,7 @@ def _asking(sheet: State, language: Language) -> list[str]:
 class Walker:
     """Follows the daemon while it waits for a line, since the balance may answer first."""
 
-    def __init__(self, config: Config, sheet: str, by: str, weighing: dict[str, Any]) -> None:
+    def __init__(self, config: Config, sheet: str, by: str | None, weighing: dict[str, Any]) -> None:
         self._config = config
         self._language = config.lab.language
         self._id = sheet
@@ -168,6 +168,8 @@ class Walker:
         keys = {"key": prompt["key"], "revision": self._sheet["revision"], "reason": reason or None}
         own = [entry["key"] for entry in self._sheet["entries"] if entry["used"]]
         try:
+            if (reason or line.startswith("<")) and not self._by:
+                raise InputError("This goes on the record with your name: start `walk` with --by NAME.")
             if line.startswith("<") and own:
                 keys |= {"key": own[-1], "reason": line[1:].strip() or None}
                 self._show(self._send("correct", withdraw=True, **keys))

@@ -107,7 +107,7 @@ def test_moisture_through_a_kill(room):
 def test_sieve_walked_in_a_terminal(room):
     room.open("sieve", "dish=D")
     near, far = pty.openpty()
-    command = [SOILDAQ, "bench", "walk", room.sheet, "--config", room.daemon.config]
+    command = [SOILDAQ, "bench", "walk", room.sheet, "--by", "technician", "--config", room.daemon.config]
     with subprocess.Popen(command, stdin=far, stdout=subprocess.PIPE, text=True) as walk:
 
         def say(key, line):
