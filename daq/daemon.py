@@ -3,8 +3,9 @@
 import asyncio
 import contextlib
 import signal
-from collections.abc import AsyncIterator, Callable
-from typing import Protocol
+from collections.abc import AsyncIterator, Coroutine
+from pathlib import Path
+from typing import Any
 
 import structlog
 
@@ -19,24 +20,23 @@ from daq.lab.bench import Bench
 from daq.lab.lab import Lab
 from daq.mqtt.outlet import MqttOutlet
 from daq.store import Store, StoreError
+from daq.supervisor import Supervised
 from daq.text import Text
 from daq.typed import InputError
 from daq.web.outlet import WebOutlet
 
-_OUTLET_PAUSE_S = 5.0
-_OUTLET_STOP_S = 2.0
 _WATCH_S = 1.0
 _STORE_STUCK_S = 20.0
 
-_FAILED = Text(
-    "The {name} outlet has failed, and is being started again: {cause}",
-    "Сбой модуля {name}, он перезапускается: {cause}",
-    "Збій модуля {name}, він перезапускається: {cause}",
+_MAY_SLEEP = Text(
+    "The PC cannot be kept from sleeping during tests: {cause}",
+    "Не удаётся запретить компьютеру спать во время испытаний: {cause}",
+    "Не вдається заборонити комп’ютеру спати під час випробувань: {cause}",
 )
-_SEE_LOG = Text(
-    "Readings are still stored. See the daemon's log.",
-    "Отсчёты по-прежнему сохраняются. Посмотрите журнал службы.",
-    "Відліки й далі зберігаються. Перегляньте журнал служби.",
+_STAY_AWAKE = Text(
+    "Turn sleep off in the PC's settings, or install the polkit rule.",
+    "Отключите сон в настройках компьютера или установите правило polkit.",
+    "Вимкніть сон у налаштуваннях комп’ютера або встановіть правило polkit.",
 )
 _RELOADED = Text("The configuration is reloaded.", "Настройки перечитаны.", "Налаштування перечитано.")
 _REJECTED = Text(
@@ -53,70 +53,6 @@ _MEND = Text(
 log = structlog.get_logger()
 
 
-class Outlet(Protocol):
-    async def start(self) -> None: ...
-
-    async def run(self) -> None: ...
-
-    async def stop(self) -> None: ...
-
-
-class Supervised:
-    """An outlet that is built anew whenever it fails."""
-
-    def __init__(self, lab: Lab, name: str, build: Callable[[], Outlet]) -> None:
-        self.name = name
-        self._lab, self._build = lab, build
-        self._outlet: Outlet | None = None
-        self._task: asyncio.Task[None] | None = None
-
-    async def start(self) -> None:
-        """Raises InputError."""
-        await self._open()
-        self._task = asyncio.create_task(self._keep_running(), name=self.name)
-
-    async def restart(self) -> None:
-        await self.stop()
-        self._task = asyncio.create_task(self._keep_running(), name=self.name)
-
-    async def stop(self) -> None:
-        if self._task is not None:
-            self._task.cancel()
-            await asyncio.wait([self._task], timeout=_OUTLET_STOP_S / 2)
-        await self._close()
-
-    async def _open(self) -> Outlet:
-        if self._outlet is None:
-            self._outlet = self._build()
-            await self._outlet.start()
-        return self._outlet
-
-    async def _close(self) -> None:
-        outlet, self._outlet = self._outlet, None
-        try:
-            if outlet is not None:
-                await asyncio.wait_for(outlet.stop(), _OUTLET_STOP_S)
-        except Exception as error:
-            log.warning("an outlet did not stop cleanly", outlet=self.name, cause=repr(error))
-
-    async def _keep_running(self) -> None:
-        told = False
-        while True:
-            try:
-                await (await self._open()).run()
-                await asyncio.Event().wait()
-            except Exception as error:
-                if not told:
-                    told, plain = True, isinstance(error, InputError)
-                    log.error("an outlet failed", outlet=self.name, exc_info=not plain)
-                    text = _FAILED.format(name=self.name, cause=str(error) if plain else type(error).__name__)
-                    self._lab.emit(
-                        "outlet_failed", text, advice=_SEE_LOG, alert="urgent", subject=f"outlet/{self.name}"
-                    )
-            await self._close()
-            await asyncio.sleep(_OUTLET_PAUSE_S)
-
-
 class Daemon:
     def __init__(self, config: Config, clock: Clock) -> None:
         """Takes the data folder. Raises InputError."""
@@ -125,6 +61,7 @@ class Daemon:
         self.buses = Buses(config, clock)
         self.lab = lab = Lab(config, clock, self.store, self.buses)
         self.bench = Bench(lab)
+        lab.carried = self.bench.carried
         self._outlets = [
             Supervised(lab, "alerts", lambda: AlertsOutlet(lab)),
             Supervised(lab, "mqtt", lambda: MqttOutlet(lab)),
@@ -134,10 +71,15 @@ class Daemon:
                 lambda: WebOutlet(lab, metrics=lambda: {n: p.stats for n, p in self.buses.pollers.items()}),
             ),
         ]
+        self._tasks: list[asyncio.Task[None]] = []
         self._stop, self._reload = asyncio.Event(), asyncio.Event()
 
     def stop(self) -> None:
         self._stop.set()
+
+    def keep(self, job: Coroutine[Any, Any, None]) -> None:
+        """Run a job until the daemon stops. If the job ends, so does the daemon."""
+        self._tasks.append(asyncio.create_task(job))
 
     async def serve(self) -> None:
         """Run until SIGTERM or SIGINT."""
@@ -151,17 +93,18 @@ class Daemon:
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         lab, inhibitor = self.lab, systemd.SleepInhibitor()
-        self._tasks = [asyncio.create_task(self.store.run(), name="store")]
+        self.keep(self.store.run())
         try:
             for warning in warnings(lab.config):
                 log.warning(warning)
             lab.start()
             await self.bench.start()
             self.buses.start(lab.take)
-            self._tasks += [asyncio.create_task(job) for job in (lab.run(), self._watch(inhibitor))]
+            self.keep(lab.run())
+            self.keep(self._watch(inhibitor))
             for outlet in self._outlets:
                 await outlet.start()
-            self._tasks.append(asyncio.create_task(self._keep_reloading()))
+            self.keep(self._keep_reloading())
             systemd.notify("READY=1")
             log.info("running", lab=lab.config.lab.id, console=lab.config.web.url)
             yield
@@ -190,9 +133,17 @@ class Daemon:
     async def _watch(self, inhibitor: systemd.SleepInhibitor) -> None:
         """Feed systemd's watchdog only while every bus takes its turns and the store commits."""
         loop, store, period_s = asyncio.get_running_loop(), self.store, systemd.watchdog_period_s()
-        commits, committed_at = store.commits, loop.time()
+        commits, committed_at, told = store.commits, loop.time(), False
         while True:
-            await inhibitor.hold(self.lab.tests.busy)
+            if inhibitor.problem and not told and Path("/run/systemd/system").exists():  # noqa: ASYNC240
+                told = True
+                self.lab.emit(
+                    "sleep_allowed",
+                    _MAY_SLEEP.format(cause=inhibitor.problem),
+                    advice=_STAY_AWAKE,
+                    alert="normal",
+                )
+            await inhibitor.hold(self.lab.tests.busy and self.lab.clock.speed == 1)
             # A full disk is a known state: a restart would only lose the readings held in memory.
             if store.commits != commits or store.failure:
                 commits, committed_at = store.commits, loop.time()

@@ -10,7 +10,6 @@ from daq.cli.client import send
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.cli.settings import Settings, keys_of
 from daq.config import load_config
-from daq.typed import read_toml
 
 Rig = Annotated[str, typer.Argument(metavar="RIG")]
 Channel = Annotated[str, typer.Argument(metavar="CHANNEL")]
@@ -48,7 +47,11 @@ def start(
     as_json: AsJson = False,
 ) -> None:
     """Begin a test at stage 1. `soildaq form METHOD` lists the keys for --set and --setup."""
-    keys = (read_toml(setup) if setup else {}) | keys_of(settings)
+    keys = keys_of(settings)
+    if setup:
+        from daq.reports.blank import read_filled
+
+        keys = read_filled(setup) | keys
     named = keys.pop("method", None)
     about = {"rig": rig, "method": method or named, "sample": sample, "criterion": criterion, "setup": keys}
     _send(config, as_json, "start", **about, also=also, test=test, specimen=specimen, time=time, by=by)

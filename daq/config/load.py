@@ -190,8 +190,6 @@ class _Loader:
                 used.append(channel)
         rig = self._table(RigTable, place, keys)
         if rig is not None:
-            if not used:
-                self._problems.append(f"{place}.gauges: a rig needs at least one channel.")
             self._problems += [
                 f"{place}.reversed: the rig has no channel {channel!r}.{suggestion(channel, used)}"
                 for channel in rig.reversed

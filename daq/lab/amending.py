@@ -57,7 +57,8 @@ async def amend(core: Core, tests: Tests, command: Amend) -> Reply:
 
 def _apply(test: Test, command: Amend) -> dict[str, list[Any]]:
     """Each changed key with its old and new value."""
-    procedure, changes = procedure_of(test.method), {}
+    procedure = procedure_of(test.method)
+    changes: dict[str, list[Any]] = {}
     if command.setup:
         if "criterion" in command.setup:
             raise InputError("criterion: a running test's is changed with `soildaq criterion`.")

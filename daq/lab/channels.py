@@ -17,14 +17,19 @@ class ChannelHealth:
         self.online = channel.manual
         self.offline = False  # before its first answers a channel is neither
         self.errors = 0
-        self.last_fault: tuple[int, str] | None = None
+        self.last_fault: tuple[int, str, str] | None = None  # its time, cause and quality
         self._misses = 0
+
+    @property
+    def failing(self) -> bool:
+        """It has missed a reading, but not yet enough of them to be offline."""
+        return self._misses > 0 and not self.offline
 
     def add(self, reading: Reading, observation: Observation) -> None:
         self.newest, self.detail = reading, observation.detail
         if reading.quality not in (GOOD, _UNSETTLED):
             self.errors += 1
-            self.last_fault = reading.time_ms, observation.detail or reading.quality
+            self.last_fault = reading.time_ms, observation.detail or reading.quality, reading.quality
         if reading.value is not None:
             self._misses, self.online, self.offline = 0, True, False
         else:
@@ -48,6 +53,7 @@ class ChannelHealth:
             manual=channel.manual,
             errors=self.errors,
             last_fault=self.last_fault[1] if self.last_fault else None,
+            last_fault_quality=self.last_fault[2] if self.last_fault else None,
             last_fault_time=iso_time(self.last_fault[0]) if self.last_fault else None,
             calibration_due=calibration.due.isoformat() if calibration and calibration.due else None,
             simulated=simulated,

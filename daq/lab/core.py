@@ -2,7 +2,7 @@
 
 import asyncio
 import datetime
-from collections.abc import Callable, Collection, Coroutine
+from collections.abc import Callable, Collection, Coroutine, Mapping
 from typing import Any, Literal, Protocol
 
 import structlog
@@ -56,6 +56,8 @@ class Core:
         self.channels = {name: ChannelHealth(channel) for name, channel in config.channels.items()}
         self.tickers: list[Callable[[Moment], None]] = []
         self.tasks: set[asyncio.Task[None]] = set()
+        # What the bench has found of a sample, for its form on a rig.
+        self.carried: Callable[[str, Mapping[str, Any]], dict[str, float]] = lambda _sample, _form: {}
         self._listeners: dict[str, tuple[Listener, ...]] = {}
         self._reported: dict[str, int] = {}
 

@@ -93,6 +93,15 @@ class GaugeWatch:
         if probe.channel not in self._tracks:
             self._tracks[probe.channel] = _Track(last.tick_ms, last.raw, probe.calibrated(last.raw))
 
+    def begin_stage(self) -> None:
+        """A jump that nobody cancelled stands, and was most likely the new load."""
+        run = self._live.run
+        for name in {d.channel for d in self._jumps()} - {
+            d.channel for d in self._jumps() if d.kind == "zeroed"
+        }:
+            self._live.settle(f"gauge/{name}/gauge_jump")
+        run.doubts = [doubt for doubt in run.doubts if doubt.kind != "jump"]
+
     def forget_rests(self) -> None:
         self._rests.clear()
 
@@ -144,10 +153,10 @@ class GaugeWatch:
         stage, scale, size = self._live.stage, abs(probe.factor), shown - track.shown
         if (leap := track.leap) is not None:
             track.leap = None
-            if abs(size + leap.size) > abs(leap.size) / 2:
-                self._jumped(leap)
-            else:
+            # The gauge may have been read just before the load cell.
+            if abs(size + leap.size) <= abs(leap.size) / 2 or (leap.kind == "jump" and self._loading()):
                 return
+            self._jumped(leap)
         change, usual = abs(size) * scale, track.step
         track.step += (change - usual) / 8
         if change < max(_LEAST_ZEROING[probe.role], 10 * usual) or self._loading():

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
+from daq.clock import Moment
 from daq.lab.core import Core
-from daq.lab.model import TEST, Run, Stage, Test, Values
+from daq.lab.model import TEST, Run, Stage, Starter, Test, Values
 from daq.lab.record import procedure_of, stage_record
 from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Role, Step, UntilStable
@@ -27,6 +28,15 @@ _TOO_LIGHT = Text(
 )
 
 
+@dataclass(frozen=True)
+class Onset:
+    """When a stage begins, and the rig as it last was before that: under the old load."""
+
+    moment: Moment
+    baseline_tick: int
+    baseline: Values
+
+
 class LiveRun:
     def __init__(self, core: Core, test: Test, run: Run) -> None:
         self.core, self.test, self.run = core, test, run
@@ -45,6 +55,26 @@ class LiveRun:
             "sample": self.test.sample,
             "stage": self.stage.number,
         }
+
+    def add_stage(self, step: Step, at: Onset, started_by: Starter) -> None:
+        run = self.run
+        before = run.stages[-1] if run.stages else None
+        gauges = (
+            before.gauges if before else [probe.channel for probe in run.probes if probe.role == "gauges"]
+        )
+        run.stages.append(
+            Stage(
+                number=len(run.stages) + 1,
+                step=step,
+                time_ms=at.moment.time_ms,
+                tick_ms=at.moment.tick_ms,
+                baseline_tick=at.baseline_tick,
+                baseline=dict(at.baseline),
+                gauges=list(gauges),
+                bridge_mm=before.bridge_mm if before else 0,
+                started_by=started_by,
+            )
+        )
 
     def save(self) -> None:
         self.core.store.put(TEST, self.test.id, self.test.model_dump_json())

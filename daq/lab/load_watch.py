@@ -3,10 +3,10 @@
 import statistics
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
 from daq.clock import Moment
-from daq.lab.live import LiveRun
+from daq.lab.live import LiveRun, Onset
 from daq.lab.model import Probe, Values
 from daq.methods.base.steps import Step
 from daq.text import Text
@@ -42,15 +42,6 @@ _ON_DRIFT = Text(
 )
 
 
-@dataclass(frozen=True)
-class Onset:
-    """When a new load was first seen, and the rig as it was at the last reading of the old one."""
-
-    moment: Moment
-    baseline_tick: int
-    baseline: Values
-
-
 class LoadWatch:
     def __init__(
         self,
@@ -68,6 +59,15 @@ class LoadWatch:
         self._lately: deque[tuple[int, float]] = deque(maxlen=5)
         self._steady_since = self._arrived_ms = 0
         self._drifting = self._chased = False
+        self._strayed: Onset | None = None  # when the load left the stage's for no step of the programme
+
+    @property
+    def changing(self) -> bool:
+        """Whether someone seems to be at the weights now."""
+        if self._strayed is None:
+            return self.onset is not None
+        since_ms = self._live.core.clock.tick_ms() - self._strayed.moment.tick_ms
+        return self.onset is not None or since_ms <= self._live.stage.patience_ms(_AWAIT_MS)
 
     def resume(self, tick_ms: int) -> None:
         """After a restart. A load that came meanwhile is still a change from the stage's."""
@@ -81,7 +81,12 @@ class LoadWatch:
     def begin_stage(self) -> None:
         stage, wanted = self._live.stage, self._live.stage.step.force_n
         self._drifting = self._chased = False
-        self._arrived_ms = stage.tick_ms
+        self._arrived_ms, self._strayed = stage.tick_ms, None
+        if self._level is None and self._probe.channel in stage.baseline:
+            self._level, self._quiet = (
+                stage.baseline[self._probe.channel],
+                (stage.baseline_tick, stage.baseline),
+            )
         if wanted is not None and not stage.hands_on:
             stage.awaits_load = self._level is None or not self._matches(self._level, wanted)
         if stage.started_by == "load" or not (stage.awaits_load or self._may_be_loaded()):
@@ -89,7 +94,7 @@ class LoadWatch:
 
     def accept(self) -> None:
         stage = self._live.stage
-        stage.awaits_load, stage.load_n = False, self._level
+        stage.awaits_load, stage.load_n, self._strayed = False, self._level, None
         self._drifting = False
         self._live.settle("stage/load")
 
@@ -145,6 +150,12 @@ class LoadWatch:
 
     def _changed(self, onset: Onset, old: float, new: float, tick_ms: int) -> None:
         live, stage, wanted = self._live, self._live.stage, self._live.stage.step.force_n
+        step, strayed, self._strayed = self._upcoming(), self._strayed, None
+        if strayed and step and step.force_n not in (None, wanted) and self._matches(new, step.force_n or 0):
+            # The old weights came off before the new ones went on.
+            soon = onset.moment.tick_ms - strayed.moment.tick_ms <= _AWAIT_MS
+            self._advance(replace(strayed, moment=onset.moment) if soon else onset)
+            return
         unfinished = stage.ended_by is None and not stage.hands_on
         # The stage was begun by hand and its load follows, or it began while the cell was not read.
         first = stage.awaits_load if wanted is not None else self._may_be_loaded(onset.moment.tick_ms)
@@ -164,7 +175,9 @@ class LoadWatch:
             )
             stage.load_n, self._arrived_ms, self._drifting = new, tick_ms, False
             stage.awaits_load = wanted is not None and not self._matches(new, wanted)
-            if not stage.awaits_load:
+            if stage.awaits_load:
+                self._strayed = strayed
+            else:
                 live.settle("stage/load")
             if first and seen:
                 stage.started_by = "load"
@@ -179,6 +192,8 @@ class LoadWatch:
             stage.trusted_from = onset.moment.tick_ms
             stage.load_n = old if stage.load_n is None else stage.load_n
             self._watch_drift(tick_ms)
+            stage.awaits_load = self._chased = wanted is not None
+            self._strayed = None if wanted is None else onset
             live.save()
 
     def _begins_next(self, old: float, new: float) -> bool:

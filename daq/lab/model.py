@@ -22,6 +22,7 @@ APPARATUS = "apparatus"
 
 _HAND_READ_FRESH_MS = 15 * 60_000
 
+Starter = Literal["operator", "load", "programme"]
 Values = dict[str, float]
 """By channel: calibrated, offset, and in its role's unit and direction."""
 
@@ -83,7 +84,7 @@ class Stage(_Stored):
     gauges: list[str]  # those in the mean
     bridge_mm: float = 0  # added to the mean, so that it does not jump when a gauge is dropped
     trusted_from: int = 0  # no verdict rests on a window that begins before this tick
-    started_by: Literal["operator", "load", "programme"] = "operator"
+    started_by: Starter = "operator"
     awaits_load: bool = False
     load_n: float | None = None  # as the load cell read it once it had settled
     load_drift_n: float | None = None  # the greatest departure, if that was ever over 1 %
@@ -195,6 +196,7 @@ class Test(_Stored):
     method: str
     sample: str
     setup: dict[str, Any]  # the keys given to the method's form
+    carried: list[str] = []  # those of them that came from the sample's bench sheets
     specimens: int
     operator: str
     simulated: bool

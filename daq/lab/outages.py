@@ -13,7 +13,8 @@ from daq.text import Text
 SUBJECT = "instrument_offline"
 
 _GATHER_MS = 2000
-_SAME_CAUSE_MS = 120_000
+_STRAGGLERS_MS = 30_000
+_APART_MS = 120_000
 # A channel that fails again this soon is flapping, and is alerted again only if it stays away this long.
 _FLAP_MS = 600_000
 _NAMED = 12
@@ -47,7 +48,7 @@ class Outages:
         self._users = users
         self._outages: dict[str, _Outage] = {}
         self._back_at: dict[str, int] = {}  # channels that were alerted, or flapping since
-        self._alerted_at = -_SAME_CAUSE_MS
+        self._alerted_at = -_APART_MS
 
     def load(self, reader: Reader) -> None:
         for name, alerted in json.loads(reader.document("lab", "offline") or "{}").items():
@@ -69,9 +70,7 @@ class Outages:
                 self._back_at[name] = now.tick_ms
             if name in channels:
                 self._tell("channel_online", name, _ONLINE.format(name=name))
-        due = any(
-            outage.alert_at is not None and outage.alert_at <= now.tick_ms for outage in outages.values()
-        )
+        due = self._is_due(now.tick_ms)
         if due:
             self._alert(now)
         if back and not outages:
@@ -80,13 +79,22 @@ class Outages:
             alerted = {name: outage.alert_at is None for name, outage in outages.items()}
             self._core.store.put("lab", "offline", json.dumps(alerted))
 
+    def _is_due(self, now_ms: int) -> bool:
+        """An alert waits a little for others that are going the same way, and for the one before it."""
+        first = min(
+            (one.alert_at for one in self._outages.values() if one.alert_at is not None), default=None
+        )
+        if first is None or now_ms < first:
+            return False
+        if now_ms < first + _STRAGGLERS_MS and any(health.failing for health in self._core.channels.values()):
+            return False
+        return not self._core.alerts.is_open(SUBJECT) or now_ms - self._alerted_at >= _APART_MS
+
     def _alert(self, now: Moment) -> None:
         # Those that were not alerted before come first: they are the news.
         names = sorted(self._outages, key=lambda name: self._outages[name].alert_at is None)
         for outage in self._outages.values():
             outage.alert_at = None
-        if self._core.alerts.is_open(SUBJECT) and now.tick_ms - self._alerted_at < _SAME_CAUSE_MS:
-            return
         self._alerted_at = now.tick_ms
         users = {user["rig"]: user for name in names for user in self._users(name)}
         text = _ALERT.format(names=_listed(names), cause=self._cause(names[0]))

@@ -135,9 +135,9 @@ def _from_readings(reader: Reader, run: Run, stage: Stage) -> StageRecord:
             top = int(np.argmax(np.abs(part.value)))
             if abs(part.value[top]) > peaks.get(role, -1):
                 peaks[role], peak_ticks[role] = abs(float(part.value[top])), int(part.tick_ms[top])
-            for name, values in part.each.items():
-                baseline.setdefault(name, float(values[0]))
-                final[name] = float(values[-1])
+            for name, column in part.each.items():
+                baseline.setdefault(name, float(column[0]))
+                final[name] = float(column[-1])
             end_tick = max(end_tick, int(part.tick_ms[-1]))
     end_tick = end_tick if stage.end_tick is None else stage.end_tick
     record = stage_record(run, stage.model_copy(update={"baseline": baseline}), final, end_tick, peaks)

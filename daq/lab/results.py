@@ -86,7 +86,7 @@ async def keep_calibration(core: Core, test: Test) -> None:
         return
     rig = test.runs[0].rig
     results = {key: value for key, value in test.results.items() if value not in (None, [])}
-    kept = json.loads(await core.store.read(lambda reader: reader.document(APPARATUS, rig)) or "{}")
+    kept = json.loads(await core.store.read(lambda reader: reader.document(APPARATUS, rig) or "{}"))
     newer = [
         other for other in kept if _number(other) > _number(test.id) and kept[other].keys() & results.keys()
     ]

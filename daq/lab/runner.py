@@ -1,16 +1,16 @@
 """One running specimen: its readings become samples, its samples verdicts, and its stages follow on."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any
 
 from daq.clock import Moment
 from daq.lab import verdicts
 from daq.lab.core import Core
 from daq.lab.gauge_watch import GaugeWatch
 from daq.lab.judge import Judge
-from daq.lab.live import LiveRun
-from daq.lab.load_watch import LoadWatch, Onset
-from daq.lab.model import Run, Stage, Test
+from daq.lab.live import LiveRun, Onset
+from daq.lab.load_watch import LoadWatch
+from daq.lab.model import Run, Starter, Test
 from daq.lab.rebuild import Rebuilt
 from daq.lab.reloading import Reloader
 from daq.lab.reminders import Reminders
@@ -70,7 +70,7 @@ class Runner(LiveRun):
         return verdicts.advice_after(self.run.rig, self.action(step, self.stage.step) if step else None)
 
     def loading(self) -> bool:
-        return self.load is not None and self.load.onset is not None
+        return self.load is not None and self.load.changing
 
     def trusted(self) -> bool:
         return not (self.stage.awaits_load or any(doubt.kind != "jump" for doubt in self.run.doubts))
@@ -86,28 +86,11 @@ class Runner(LiveRun):
         self,
         step: Step,
         at: Onset,
-        started_by: Literal["operator", "load", "programme"],
+        started_by: Starter,
         by: str | None = None,
     ) -> None:
-        run = self.run
-        before = run.stages[-1] if run.stages else None
-        gauges = (
-            before.gauges if before else [probe.channel for probe in run.probes if probe.role == "gauges"]
-        )
-        run.stages.append(
-            Stage(
-                number=len(run.stages) + 1,
-                step=step,
-                time_ms=at.moment.time_ms,
-                tick_ms=at.moment.tick_ms,
-                baseline_tick=at.baseline_tick,
-                baseline=dict(at.baseline),
-                gauges=list(gauges),
-                bridge_mm=before.bridge_mm if before else 0,
-                started_by=started_by,
-            )
-        )
-        run.doubts = [doubt for doubt in run.doubts if doubt.kind != "jump"]
+        self.add_stage(step, at, started_by)
+        self.gauges.begin_stage()
         self.core.alerts.resolve_all(self.subject("stage/"))
         if self.load:
             self.load.begin_stage()

@@ -17,6 +17,8 @@ from daq.stabilization import Criterion, parse_criterion
 from daq.store import Reader
 from daq.typed import InputError, field_problems, suggestion
 
+_FORM_KEYS = {"natural_moisture_pct": "moisture_pct"}
+
 
 def checked(form: type[BaseModel], keys: Mapping[str, Any]) -> BaseModel:
     try:
@@ -42,11 +44,18 @@ def new_test(core: Core, command: Start) -> tuple[Test, Criterion | None]:
     if criterion and "criterion" in procedure.setup.model_fields:
         keys, criterion = keys | {"criterion": command.criterion}, None
     setup: Any = checked(procedure.setup, keys)
+    found = {_FORM_KEYS.get(key, key): value for key, value in core.carried(setup.sample, keys).items()}
+    carried = {k: v for k, v in found.items() if k in procedure.setup.model_fields and keys.get(k) is None}
+    try:
+        setup = checked(procedure.setup, keys | carried)
+    except FieldError:
+        carried = {}  # the form as it was typed stands without them
     test = Test(
         id="",
         method=command.method,
         sample=setup.sample,
         setup=setup.model_dump(mode="json", exclude_unset=True),
+        carried=list(carried),
         specimens=procedure.specimens(setup),
         operator=command.by or "",
         simulated=core.config.lab.simulated,

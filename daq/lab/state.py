@@ -25,6 +25,7 @@ class ChannelState(_State):
     manual: bool
     errors: int = Field(description="Faulty readings since the daemon started.")
     last_fault: str | None
+    last_fault_quality: str | None
     last_fault_time: str | None
     calibration_due: str | None
     simulated: bool

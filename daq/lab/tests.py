@@ -7,7 +7,7 @@ from daq.clock import Moment
 from daq.lab import results, starting
 from daq.lab.commands import FieldError, Finish, Next, Start
 from daq.lab.core import Core
-from daq.lab.load_watch import Onset
+from daq.lab.live import Onset
 from daq.lab.model import OPEN_TEST, TEST, Run, Test, Values
 from daq.lab.record import load_test
 from daq.lab.runner import Runner
@@ -122,8 +122,9 @@ class Tests:
         at = at if command.time else core.clock.now()
         if not test.id:
             test.id, test.started_ms = core.new_id(), at.time_ms
-            about = {"rig": command.rig, "test": test.id, "sample": test.sample}
-            evidence = {"method": test.method, "setup": test.setup, "criterion": criterion and criterion.name}
+            about: dict[str, Any] = {"rig": command.rig, "test": test.id, "sample": test.sample}
+            evidence = test.model_dump(include={"method", "setup", "carried"})
+            evidence["criterion"] = criterion.name if criterion else None
             core.emit("test_started", _STARTED.format(**about), by=command.by, evidence=evidence, **about)
         test.state, test.finished_ms, self.open[test.id] = "running", None, test
         core.store.put(OPEN_TEST, test.id, "{}")

@@ -136,7 +136,6 @@ def test_every_error_comes_at_once_with_its_key_and_a_suggestion(problems):
             "channels.left.calibration.gian: unknown key. Did you mean 'gain'",
         ),
         ('["left"]', '["left", "left"]', "rigs.oed1.gauges: the rig has channel 'left' twice"),
-        ('["left"]', "[]", "rigs.oed1.gauges: a rig needs at least one channel"),
         ('["left"]', '["left"]\nreversed = ["balance"]', "rigs.oed1.reversed: the rig has no channel"),
         ("[rigs.oed1]", '[rigs."a/#"]', "rigs.a/#: a name has"),
         ("[rigs.oed1]", "[[rigs]]", "rigs: should be up to 5000 tables"),

@@ -7,21 +7,6 @@ from daq.lab.record import export_rows
 from daq.stabilization import Detector, nanometres, parse_criterion
 from tests.support.lab import HEAD, HOUR, LabBench, channel
 
-TWO_GAUGES = (
-    HEAD
-    + channel("left", every='"1 min"', range=[0, 25])
-    + channel("right", every='"1 min"', range=[0, 25])
-    + '[rigs.oed1]\ngauges = ["left", "right"]\n'
-)
-
-
-@pytest.fixture
-async def bench(tmp_path):
-    async with LabBench(tmp_path, TWO_GAUGES) as bench:
-        bench.feed(left=5, right=7)
-        bench.test = (await bench.do("start", rig="oed1", sample="S-1", criterion="collapse"))["test"]
-        yield bench
-
 
 async def test_a_still_specimen_is_stable_once_after_a_whole_window(bench):
     await bench.play(3 * HOUR, 60, left=5.2, right=7.2)
@@ -109,7 +94,7 @@ async def test_finishing_gives_results_and_frees_the_rig(bench):
     assert bench.rig("oed1").verdict == "idle"
     head, *rows = export_rows(bench.store.folder, bench.test)
     assert head[:4] == ["time", "stage", "stage_time [s]", "deformation [mm]"]
-    assert len(rows) == 1 + 5 * 60
+    assert len(rows) == 5 * 60
     assert rows[-1][1:] == [2, 3600, 0.6, 5.5, 7.7, "oed1", 1, "measured"]
 
 

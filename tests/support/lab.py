@@ -11,6 +11,7 @@ from daq.store import Reader, Store
 from drivers.api import Measurement
 
 HOUR = 3600
+SIGNED = {"by": "technician", "reason": "checked on the rig"}
 
 
 def channel(name, unit="mm", **keys):
