@@ -59,7 +59,7 @@ _ROLES: dict[Role, Text] = {
 _REVERSED = Text("(sign reversed)", "(с обратным знаком)", "(зі зворотним знаком)")
 _BY_HAND = Text("read by hand", "отсчёт вручную", "відлік уручну")
 _NONE = Text("none on record", "нет сведений", "немає відомостей")
-_LINE = Text.same("× {gain:.10g} {offset:+.10g} {unit}")
+_GAIN, _OFFSET = Text.same("× {gain:.10g}"), Text.same("{offset:+.10g} {unit}")
 _POINT = Text.same("{raw:.10g} → {true:.10g}")
 _OVERDUE = Text(
     "The calibration of {channel} ran out on {due}, before the test’s end.",
@@ -174,4 +174,5 @@ def _calibration(run: Run, probe: Probe, zone: datetime.tzinfo | None) -> tuple[
 def _correction(used: Calibration, unit: str) -> Text:
     if used.points:
         return Text.join(*(_POINT.format(raw=raw, true=true) for raw, true in used.points), between="; ")
-    return _LINE.format(gain=used.gain, offset=used.offset, unit=symbol(unit))
+    gain = _GAIN.format(gain=used.gain)
+    return gain.join(_OFFSET.format(offset=used.offset, unit=symbol(unit))) if used.offset else gain

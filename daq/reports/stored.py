@@ -91,7 +91,8 @@ def stored_journal(reader: Reader, stored: Stored, lab: LabTable, made: datetime
         fact(_ZONE, lab.timezone or started.tzname()),
     ]
     try:
-        add_sheet(journal, *sheet_of(reader, stored, lab), from_paper=False)
+        if stored.state != "abandoned":
+            add_sheet(journal, *sheet_of(reader, stored, lab), from_paper=False)
     except InputError as error:
         # The record of what was done is worth having even so.
         journal.summary = [Notes(words.RESULTS, [_NO_RESULTS.format(cause=" ".join(error.problems))])]

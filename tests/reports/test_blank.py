@@ -4,7 +4,7 @@ import tomllib
 import pytest
 
 from daq.methods import get_method, method_ids
-from daq.reports.blank import blank_sheet, read_sheet
+from daq.reports.blank import blank_form, blank_sheet, read_filled, read_sheet
 from daq.text import LANGUAGES
 from daq.typed import InputError
 
@@ -36,3 +36,24 @@ def test_deep_nesting_is_refused(tmp_path):
     (tmp_path / "sheet.toml").write_text("method = " + "[" * 50 + "]" * 50)
     with pytest.raises(InputError, match="nest deeper"):
         read_sheet(tmp_path / "sheet.toml")
+
+
+@pytest.mark.parametrize("method_id", [name for name in method_ids() if get_method(name).procedure])
+def test_a_form_needs_only_its_starred_keys_and_names_the_later_entries(method_id, tmp_path):
+    method, file = get_method(method_id), tmp_path / "form.toml"
+    blank = blank_form(method, "ru")
+    filled = re.sub(
+        r'(?m)^(\w+) = ""(?= +# \* )',
+        r'\1 = "10,5"',
+        blank.replace('criterion = ""', 'criterion = "swelling"'),
+    )
+    file.write_text(filled, encoding="cp1251", errors="replace")
+    keys = read_filled(file)
+    assert keys.pop("method") == method_id
+    assert keys.keys() == {
+        name for name, info in method.procedure.setup.model_fields.items() if info.is_required()
+    }
+    assert method.procedure.setup.model_validate(keys).sample == "10,5"
+    assert all(
+        f"#   {key} " in blank for form in method.procedure.entries.values() for key in form.model_fields
+    )
