@@ -50,6 +50,10 @@ class Vane:
         """Stop, at zero angle in fresh soil. With `rods_only` the vane is uncoupled from the rods."""
         self._motion, self._rods_only = _Motion(), rods_only
 
+    def uncouple(self) -> None:
+        """Leave the vane behind. The rods, and the encoder on them, go on from where they are."""
+        self._rods_only = True
+
     def turn(self, deg_per_s: float) -> None:
         """Set the motor's speed. Zero stops it."""
         if deg_per_s < 0:

@@ -74,7 +74,7 @@ def next_step(setup: Setup, run: RunRecord) -> Step | None:
         action=(_STAMP_ONLY if pressure <= _STAMP_MPA else _LOAD).format(pressure=pressure, ring=ring),
         until=(UntilStable(criterion=CRITERION),),
         pressure_mpa=pressure,
-        force_n=force_n(pressure, setup.diameter_mm),
+        force_n=None if pressure <= _STAMP_MPA else force_n(pressure, setup.diameter_mm),  # no weights
         rows=steps.ROWS,
     )
     soak = {
