@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import zlib
 import zoneinfo
 from collections.abc import Callable
 from pathlib import Path
@@ -21,6 +22,8 @@ from daq.stabilization import CRITERIA
 from daq.text import Language
 from daq.web.replies import language_of, reply
 
+STATIC = Path(__file__).with_name("static")
+_EDITION = zlib.crc32(b"".join(path.read_bytes() for path in sorted(STATIC.rglob("*.js"))))
 _TAKEN_UNITS = ("g", "mm", "cm")  # of the fields that an instrument may fill in
 _OTHER_UNITS = ("cm2", "g/cm3", "mm/m", "mm/min", "deg/s", "cm2/min", "m2/yr", "m/day", "1/MPa")
 _PLACES = {"mm": 3, "g": 2}
@@ -54,6 +57,7 @@ class Catalog:
         return reply(
             {
                 "revision": self._revision(),
+                "edition": _EDITION,
                 "zone": config.lab.timezone or _own_zone(),
                 "symbols": {unit: units.symbol(unit)[language] for unit in known_units},
                 "criteria": [{"name": name, "text": one.text[language]} for name, one in CRITERIA.items()],

@@ -79,17 +79,19 @@ class Curves:
                 gaps += [
                     (a + start, b + start) for a, b in (*outline.gaps, silent) if b - a > gap_ms(run, stage)
                 ]
+        zero = run.value(stages[0], role, stages[0].baseline) if role in _FROM_THE_START else None
+        if zero is not None and from_ms == 0 and not any(0 in part for part in times):
+            times[0], values[0] = np.zeros(1, np.int64), np.array([zero])
         time_ms, value = thin(np.concatenate(times), np.concatenate(values), points, scale)
-        zero = (run.value(stages[0], role, stages[0].baseline) or 0) if role in _FROM_THE_START else 0
         until = stages[-1].until_stable
         return {
             "role": role,
-            "zero": zero,
+            "zero": zero or 0,
             "mm_per_unit": until.mm_per_unit if until else 1,
             "from_s": from_ms / 1000,
             "to_s": to_ms / 1000,
             "time_s": (time_ms / 1000).tolist(),
-            "value": np.round(value - zero, 6).tolist(),
+            "value": np.round(value - (zero or 0), 6).tolist(),
             "gaps": [(a / 1000, b / 1000) for a, b in gaps if b - a > (to_ms - from_ms) / 100],
             "stages": [
                 {"number": stage.number, "from_s": (stage.tick_ms - origin) / 1000, "to_s": end / 1000}

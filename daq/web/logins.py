@@ -45,8 +45,8 @@ class Logins:
         if not self.required:
             return None
         scheme, _, given = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() == "bearer":
-            self._check(request, _bytes(given), self._key)
+        # The key is too long to guess, so wrong passwords need not lock the command line out.
+        if scheme.lower() == "bearer" and hmac.compare_digest(_bytes(given), self._key):
             return None
         if scheme.lower() == "basic":
             try:

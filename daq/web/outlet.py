@@ -4,7 +4,6 @@ import logging
 import os
 import ssl
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 from aiohttp import web
 
@@ -16,7 +15,7 @@ from daq.typed import InputError
 from daq.web.api import Api
 from daq.web.archive import Archive
 from daq.web.bench import BenchViews
-from daq.web.catalog import Catalog
+from daq.web.catalog import STATIC, Catalog
 from daq.web.curves import Curves
 from daq.web.downloads import Downloads
 from daq.web.guard import Guard
@@ -26,7 +25,6 @@ from daq.web.metrics import Metrics
 from daq.web.outlines import Outlines
 from daq.web.rig_tests import RigTests
 
-STATIC = Path(__file__).with_name("static")
 _SHUTDOWN_S = 0.3
 
 # aiohttp quotes malformed requests, which may hold a password. The guard logs the real failures.

@@ -18,28 +18,34 @@ def outcome_view(method: Method[Any], sheet: Sheet, language: Language) -> dict[
     outcome = method.calculate(sheet)
     labels = {result.key: _titled(result.label, result.unit, language) for result in outcome.results}
     return {
-        "results": [
-            {"label": r.label[language], "text": _text(r, language), "unit": symbol(r.unit)[language]}
-            for r in outcome.results
-            if r.value is not None and r.value != []
-        ],
-        "warnings": [warning[language] for warning in outcome.all_warnings()],
+        "results": [_result(result, language) for result in outcome.results if _is_known(result)],
+        "warnings": [warning[language] for warning in outcome.warnings],
+        "missing": [text[language] for text in outcome.all_warnings()[len(outcome.warnings) :]],
         "plots": [_plot(plot, language) for plot in outcome.plots if any(len(one.x) for one in plot.series)],
         "overridable": [{"value": key, "label": labels.get(key, key)} for key in method.overridable],
     }
 
 
-def _text(result: Result, language: Language) -> str:
+def _is_known(result: Result) -> bool:
+    values = result.value if isinstance(result.value, Sequence) else [result.value]
+    return any(value is not None for value in values)
+
+
+def _result(result: Result, language: Language) -> dict[str, Any]:
+    def text(value: float | Choice | None) -> str:
+        if isinstance(value, Choice):
+            return value.text[language]
+        if isinstance(value, bool):
+            return (_YES if value else _NO)[language]
+        return NOTHING if value is None else number_text(value, language, result.places, result.figures)
+
     value = result.value
-    if isinstance(value, Choice):
-        return value.text[language]
-    if isinstance(value, bool):
-        return (_YES if value else _NO)[language]
-    numbers = value if isinstance(value, Sequence) else [value]
-    return "; ".join(
-        NOTHING if one is None else number_text(one, language, result.places, result.figures)
-        for one in numbers
-    )
+    return {
+        "label": result.label[language],
+        "unit": symbol(result.unit)[language],
+        "list": isinstance(value, Sequence),
+        "texts": [text(one) for one in value] if isinstance(value, Sequence) else [text(value)],
+    }
 
 
 def _titled(label: Text, unit: str, language: Language) -> str:

@@ -2,8 +2,11 @@
 
 import asyncio
 import contextlib
+import os
 import time
+from unittest import mock
 
+import pypdf
 from playwright.async_api import async_playwright, expect
 
 from daq.clock import Clock
@@ -50,6 +53,7 @@ class Console:
     async def __aenter__(self):
         chromium = need_program("chromium")
         async with contextlib.AsyncExitStack() as stack:
+            stack.enter_context(self._apart_from_systemd())
             stack.enter_context(self.world)
             self._configure()
             self._running = await stack.enter_async_context(contextlib.AsyncExitStack())
@@ -64,6 +68,13 @@ class Console:
         await self._open.aclose()
         assert kind or not self.errors, self.errors
         assert kind or not self.events("internal_error")
+
+    def _apart_from_systemd(self):
+        fake = self._path.with_name("systemd-inhibit")
+        fake.write_text("#!/bin/sh\nexec cat\n")
+        fake.chmod(0o755)
+        own = {name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"}
+        return mock.patch.dict(os.environ, own | {"PATH": f"{fake.parent}:{own['PATH']}"}, clear=True)
 
     def _configure(self):
         tables = {
@@ -116,3 +127,20 @@ class Console:
     def events(self, kind):
         with Reader(self.lab.store.folder) as reader:
             return [event for event in reader.events() if event.kind == kind]
+
+
+def button(where, name):
+    return where.get_by_role("button", name=name, exact=True)
+
+
+async def confirm(page, name="Confirm", **fields):
+    for key, typed in fields.items():
+        await page.locator(f"dialog [name={key}]").fill(typed)
+    await button(page.locator("dialog"), name).click()
+    await expect(page.locator("dialog")).to_have_count(0)
+
+
+async def pdf_text(page, where):
+    async with page.expect_download() as download:
+        await button(where, "PDF").click()
+    return " ".join(one.extract_text() for one in pypdf.PdfReader(await (await download.value).path()).pages)

@@ -5,7 +5,7 @@ import { sheetPage } from "./bench/sheet.js";
 import { operator, post } from "./lib/api.js";
 import { h, redraw } from "./lib/dom.js";
 import { NAME, ask } from "./lib/form.js";
-import { clock, when } from "./lib/format.js";
+import { clock, dateTime } from "./lib/format.js";
 import { icon } from "./lib/icons.js";
 import { follow, live, refresh } from "./lib/live.js";
 import { toast, toasts } from "./lib/parts.js";
@@ -35,7 +35,7 @@ const PAGES = {
 const TABS = [
   ["lab", "lab", t("Lab", "Лаборатория", "Лабораторія"), ["rig", "new"]],
   ["bench", "balance", t("Bench", "Весовая", "Вагова"), ["sheet", "new-sheet"]],
-  ["alerts", "bell", t("Alerts", "Сигналы", "Сигнали"), []],
+  ["alerts", "bell", t("Alerts", "Оповещения", "Сповіщення"), []],
   ["instruments", "gauge", t("Instruments", "Датчики", "Датчики"), []],
   ["archive", "archive", t("Archive", "Архив", "Архів"), ["test"]],
 ];
@@ -51,12 +51,25 @@ let pageName = "lab";
 
 export function start(identity) {
   operator.login = identity.user;
-  const skip = h("button.skip", { onclick: () => main.focus() }, t("Skip to the page", "К содержимому", "До вмісту"));
-  document.body.append(skip, h("div.top", h("header.bar", brand, tabs, corner, languageMenu()), banners), main, toasts);
+  const skip = h(
+    "button.skip",
+    { onclick: () => main.focus() },
+    t("Skip to the page", "К содержимому", "До вмісту"),
+  );
+  document.body.append(
+    skip,
+    h("div.top", h("header.bar", brand, tabs, corner, languageMenu()), banners),
+    main,
+    toasts,
+  );
   addEventListener("hashchange", () => live.state && (navigate(), main.focus({ preventScroll: true })));
   addEventListener("unhandledrejection", ({ reason }) => toast(reason.message ?? String(reason), true));
   addEventListener("click", ignoreSecondClick, true);
-  addEventListener("keydown", (event) => event.repeat && event.key === "Enter" && event.preventDefault(), true);
+  addEventListener(
+    "keydown",
+    (event) => event.repeat && event.key === "Enter" && event.preventDefault(),
+    true,
+  );
   follow(() => (page || !live.state ? update() : navigate()));
 }
 
@@ -90,7 +103,11 @@ function update() {
   const name = state.name || state.lab;
   const open = state.alerts.length;
   document.title = `${lost ? t("NO CONNECTION · ", "НЕТ СВЯЗИ · ", "НЕМАЄ ЗВ’ЯЗКУ · ") : open ? `(${open}) ` : ""}${name} · soildaq`;
-  redraw(brand, h("img", { src: "static/icon.svg", alt: "" }), h("span", h("strong", "soildaq"), h("small", name)));
+  redraw(
+    brand,
+    h("img", { src: "static/icon.svg", alt: "" }),
+    h("span", h("strong", "soildaq"), h("small", name)),
+  );
   redraw(tabs, TABS.map(tab));
   const who = operator.name || t("Operator", "Оператор", "Оператор");
   redraw(
@@ -105,42 +122,81 @@ function update() {
 function tab([name, shape, words, within]) {
   const count = name === "alerts" && live.state.alerts.length;
   const current = [name, ...within].includes(pageName) && "page";
-  return h("a", { href: `#/${name}`, "aria-current": current }, icon(shape), h("span", words), count > 0 && h("b.count", count));
+  return h(
+    "a",
+    { href: `#/${name}`, "aria-current": current },
+    icon(shape),
+    h("span", words),
+    count > 0 && h("b.count", count),
+  );
 }
 
 function warnings(state, lost) {
   const banner = (kind, shape, words) => h("p.banner", { class: kind, "data-key": kind }, icon(shape), words);
-  const since = state ? when(state.time) : "—";
+  const since = state ? dateTime(state.time) : "—";
   const [cause, dropped] = [state?.store_failure, state?.readings_dropped];
   return [
-    lost && banner("no-connection", "unknown", t(
-      `No connection to the daemon. Everything here is old, as of ${since}. Trying again…`,
-      `Нет связи со службой. Все данные устарели: получены ${since}. Подключаемся…`,
-      `Немає зв’язку зі службою. Усі дані застаріли: отримано ${since}. Під’єднуємося…`,
-    )),
-    cause && banner("failing", "warning", t(
-      `Readings are not being saved: ${cause}.`, `Данные не сохраняются: ${cause}.`, `Дані не зберігаються: ${cause}.`,
-    )),
-    dropped > 0 && banner("dropped", "warning", t(
-      `Readings that could not be stored: ${dropped}.`, `Не удалось сохранить отсчётов: ${dropped}.`, `Не вдалося зберегти відліків: ${dropped}.`,
-    )),
-    soundBlocked() && banner("muted-sound", "silent", t(
-      "Click anywhere to let the browser play the alert sound.",
-      "Щёлкните в любом месте, чтобы браузер разрешил звук.",
-      "Клацніть будь-де, щоб браузер дозволив звук.",
-    )),
-    state?.simulated && banner("simulation", "dot", t(
-      "Simulated lab: none of these numbers is a measurement.",
-      "Имитация лаборатории: эти числа — не измерения.",
-      "Імітація лабораторії: ці числа — не вимірювання.",
-    )),
+    lost &&
+      banner(
+        "no-connection",
+        "unknown",
+        t(
+          `No connection to the daemon. Everything here is old, as of ${since}. Trying again…`,
+          `Нет связи со службой. Все данные устарели: получены ${since}. Подключаемся…`,
+          `Немає зв’язку зі службою. Усі дані застаріли: отримано ${since}. Під’єднуємося…`,
+        ),
+      ),
+    cause &&
+      banner(
+        "failing",
+        "warning",
+        t(
+          `Readings are not being saved: ${cause}.`,
+          `Данные не сохраняются: ${cause}.`,
+          `Дані не зберігаються: ${cause}.`,
+        ),
+      ),
+    dropped > 0 &&
+      banner(
+        "dropped",
+        "warning",
+        t(
+          `Readings that could not be stored: ${dropped}.`,
+          `Не удалось сохранить отсчётов: ${dropped}.`,
+          `Не вдалося зберегти відліків: ${dropped}.`,
+        ),
+      ),
+    soundBlocked() &&
+      banner(
+        "muted-sound",
+        "silent",
+        t(
+          "Click anywhere to let the browser play the alert sound.",
+          "Щёлкните в любом месте, чтобы браузер разрешил звук.",
+          "Клацніть будь-де, щоб браузер дозволив звук.",
+        ),
+      ),
+    state?.simulated &&
+      banner(
+        "simulation",
+        "dot",
+        t(
+          "Simulated lab: none of these numbers is a measurement.",
+          "Имитация лаборатории: эти числа — не измерения.",
+          "Імітація лабораторії: ці числа — не вимірювання.",
+        ),
+      ),
   ];
 }
 
 function changeOperator() {
   if (operator.login) {
     const confirm = t("Log out", "Выйти", "Вийти");
-    return ask({ title: operator.login, confirm, send: () => post("api/logout", {}).then(() => location.reload()) });
+    return ask({
+      title: operator.login,
+      confirm,
+      send: () => post("api/logout", {}).then(() => location.reload()),
+    });
   }
   ask({
     title: t("Who is working?", "Кто работает?", "Хто працює?"),

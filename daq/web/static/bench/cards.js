@@ -23,13 +23,23 @@ const waits = (sheet) => sheet.prompt?.due_in_s > 0;
 
 export function sheetState(sheet) {
   if (live.lost) return UNKNOWN;
-  const phase = ["missed", "due", "soon"].find((phase) => sheet.timers.some((timer) => timer.phase === phase));
+  const phase = ["missed", "due", "soon"].find((phase) =>
+    sheet.timers.some((timer) => timer.phase === phase),
+  );
   return sheet.balance ? WEIGHING : (PHASES[phase] ?? (waits(sheet) ? PHASES.running : ASKING));
 }
 
 export function sheetTasks(sheet) {
-  const task = (words, time) => ({ href: sheetLink(sheet.id), sheet: sheet.id, name: sheet.sample, words, time });
-  const coming = sheet.timers.filter((timer) => timer.due_in_s > 0).map((timer) => task(timer.text, timer.due));
+  const task = (words, time) => ({
+    href: sheetLink(sheet.id),
+    sheet: sheet.id,
+    name: sheet.sample,
+    words,
+    time,
+  });
+  const coming = sheet.timers
+    .filter((timer) => timer.due_in_s > 0)
+    .map((timer) => task(timer.text, timer.due));
   return [...(sheet.prompt && !waits(sheet) ? [task(sheet.prompt.text)] : []), ...coming];
 }
 
@@ -38,7 +48,15 @@ export const timerList = (timers) =>
   h(
     "ul.timers",
     timers.map((timer) =>
-      h("li", h("p", timer.text), h("div.spread.wrap", h("span", h("strong", when(timer.due)), h("span.muted.live", ` · ${fromNow(timer.due)}`)), badge(live.lost ? UNKNOWN : PHASES[timer.phase]))),
+      h(
+        "li",
+        h("p", timer.text),
+        h(
+          "div.spread.wrap",
+          h("span", h("strong", when(timer.due)), h("span.muted.live", ` · ${fromNow(timer.due)}`)),
+          badge(live.lost ? UNKNOWN : PHASES[timer.phase]),
+        ),
+      ),
     ),
   );
 
@@ -54,4 +72,5 @@ function card(sheet) {
   );
 }
 
-export const sheetCards = (sheets) => h("div.cards", sheets.toSorted((a, b) => waits(a) - waits(b)).map(card));
+export const sheetCards = (sheets) =>
+  h("div.cards", sheets.toSorted((a, b) => waits(a) - waits(b)).map(card));

@@ -31,7 +31,9 @@ export function benchPage() {
     redraw(
       element,
       heading(t("Bench", "Весовая", "Вагова"), null, link(NEW_SHEET, "#/new-sheet", "primary", "plus")),
-      sheets.length ? sheetCards(sheets) : panel(null, empty(t("No sheet is open.", "Открытых журналов нет.", "Відкритих журналів немає."))),
+      sheets.length
+        ? sheetCards(sheets)
+        : panel(null, empty(t("No sheet is open.", "Открытых журналов нет.", "Відкритих журналів немає."))),
       h(
         "div.columns",
         tares && register(tares, containers),
@@ -52,33 +54,66 @@ function register(tares, containers) {
       { key: "mass_g", label: MASS, type: "number", unit: "g", unsigned: true, required: true },
     ];
     const send = (typed) => command({ command: "bench_tare", ...typed });
-    ask({ title: values.name ? nameOf(values) : CONTAINER, groups: [{ keys, values }], confirm: t("Save", "Сохранить", "Зберегти"), send });
+    ask({
+      title: values.name ? nameOf(values) : CONTAINER,
+      groups: [{ keys, values }],
+      confirm: t("Save", "Сохранить", "Зберегти"),
+      send,
+    });
   }
   const REMOVE = t("Remove", "Удалить", "Вилучити");
   const remove = ({ kind, name }) =>
-    ask({ title: `${REMOVE}: ${nameOf({ kind, name })}`, confirm: REMOVE, kind: "danger", send: () => command({ command: "bench_tare", kind, name, remove: true }) });
+    ask({
+      title: `${REMOVE}: ${nameOf({ kind, name })}`,
+      confirm: REMOVE,
+      kind: "danger",
+      send: () => command({ command: "bench_tare", kind, name, remove: true }),
+    });
   const row = (tare) => ({
     key: `${tare.kind}/${tare.name}`,
     cells: [
       h("strong", nameOf(tare)),
       quantity(tare.mass_g, "g"),
       h("div.row", dateTime(tare.time), tare.expired && badge(EXPIRED)),
-      h("div.row.end", button(t("Change", "Изменить", "Змінити"), () => edit(tare), "small"), button(REMOVE, () => remove(tare), "small caution")),
+      h(
+        "div.row.end",
+        button(t("Change", "Изменить", "Змінити"), () => edit(tare), "small"),
+        button(REMOVE, () => remove(tare), "small caution"),
+      ),
     ],
   });
-  const none = t("A container is registered when it is first weighed empty.", "Тара вносится в реестр при первом взвешивании.", "Тара вноситься до реєстру під час першого зважування.");
+  const none = t(
+    "A container is registered when it is first weighed empty.",
+    "Тара вносится в реестр при первом взвешивании.",
+    "Тара вноситься до реєстру під час першого зважування.",
+  );
   return h(
     "section.panel.flush",
-    h("header.spread", h("h2", t("Register of tares", "Реестр тары", "Реєстр тари")), button(t("Add", "Добавить", "Додати"), () => edit(), "small", "plus")),
-    tares.length ? table([CONTAINER, MASS, t("Weighed", "Взвешена", "Зважено"), ""], tares.map(row)) : empty(none),
+    h(
+      "header.spread",
+      h("h2", t("Register of tares", "Реестр тары", "Реєстр тари")),
+      button(t("Add", "Добавить", "Додати"), () => edit(), "small", "plus"),
+    ),
+    tares.length
+      ? table([CONTAINER, MASS, t("Weighed", "Взвешена", "Зважено"), ""], tares.map(row))
+      : empty(none),
   );
 }
 
 export function newSheetPage() {
   const [choices, details] = [h("div.choices", { role: "group", "aria-label": METHOD }), h("div")];
-  const fresh = { key: "fresh_tares", type: "boolean", default: false, label: t("Weigh registered tares again", "Взвесить тару заново", "Зважити тару заново") };
+  const fresh = {
+    key: "fresh_tares",
+    type: "boolean",
+    default: false,
+    label: t("Weigh registered tares again", "Взвесить тару заново", "Зважити тару заново"),
+  };
   let methods = [];
-  const drawChoices = (chosen) => redraw(choices, methods.map((method) => methodChoice(method, chosen, choose)));
+  const drawChoices = (chosen) =>
+    redraw(
+      choices,
+      methods.map((method) => methodChoice(method, chosen, choose)),
+    );
 
   function choose(method) {
     async function send(values) {
@@ -88,9 +123,15 @@ export function newSheetPage() {
     drawChoices(method);
     const groups = [...setupGroups(method.setup, typedSample(details)), { keys: [fresh] }];
     const beside = link(t("Cancel", "Отмена", "Скасувати"), "#/bench");
-    showForm(details, method, form({ groups, beside, confirm: t("Open the sheet", "Открыть журнал", "Відкрити журнал"), send }));
+    showForm(
+      details,
+      method,
+      form({ groups, beside, confirm: t("Open the sheet", "Открыть журнал", "Відкрити журнал"), send }),
+    );
   }
 
   get("api/console/bench").then((found) => ((methods = found.methods), drawChoices()));
-  return { element: h("div.stack.narrow", heading(NEW_SHEET), panel(null, h("h2.label", METHOD), choices), details) };
+  return {
+    element: h("div.stack.narrow", heading(NEW_SHEET), panel(null, h("h2.label", METHOD), choices), details),
+  };
 }

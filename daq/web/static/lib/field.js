@@ -14,7 +14,11 @@ const YES_NO = [
   { value: false, label: t("No", "Нет", "Ні") },
 ];
 const INPUT_TYPES = { date: "date", time: "datetime-local", password: "password" };
-const LIST_HINT = t("Several values, separated by “;”", "Несколько значений через «;»", "Кілька значень через «;»");
+const LIST_HINT = t(
+  "Several values, separated by “;”",
+  "Несколько значений через «;»",
+  "Кілька значень через «;»",
+);
 
 let count = 0;
 
@@ -23,21 +27,37 @@ export function field(key, start = key.default) {
   const id = `field-${++count}`;
   const tick = key.type === "boolean" && key.default != null;
   const choices = key.type === "boolean" ? YES_NO : key.choices;
-  const { control, value } = tick ? checkbox(start) : choices?.length && !key.list ? menu(key, choices, start) : box(key, start);
+  const { control, value } = tick
+    ? checkbox(start)
+    : choices?.length && !key.list
+      ? menu(key, choices, start)
+      : box(key, start);
   const hint = key.hint ?? (key.list && LIST_HINT);
   const error = h("p.error", { id: `${id}-error` });
   const fail = (words) => {
     error.replaceChildren(...(words ? [icon("warning"), words] : []));
     control.setAttribute("aria-invalid", Boolean(words));
   };
-  Object.assign(control, { id, name: key.key, required: Boolean(key.required) && !tick, oninput: () => fail("") });
+  Object.assign(control, {
+    id,
+    name: key.key,
+    required: Boolean(key.required) && !tick,
+    oninput: () => fail(""),
+  });
   control.setAttribute("aria-describedby", `${id}-unit ${id}-hint ${id}-error`);
-  const label = h("label", { for: id }, key.label, control.required && h("span.required", { "aria-hidden": "true" }, " *"));
+  const label = h(
+    "label",
+    { for: id },
+    key.label,
+    control.required && h("span.required", { "aria-hidden": "true" }, " *"),
+  );
   const unit = key.unit && h("span.unit", { id: `${id}-unit` }, symbol(key.unit));
   const element = h(
     "div.field",
     { class: tick ? "tick" : key.wide && "wide" },
-    tick ? [control, label] : [label, h("div.control", control, unit, !key.typed && taker(key, control, fail))],
+    tick
+      ? [control, label]
+      : [label, h("div.control", control, unit, !key.typed && taker(key, control, fail))],
     hint && h("p.hint", { id: `${id}-hint` }, hint),
     error,
   );
@@ -56,14 +76,17 @@ function checkbox(start) {
 
 function menu(key, choices, start) {
   const all = key.default == null ? [{ value: undefined, label: "—" }, ...choices] : choices;
-  const option = ({ value, label }) => h("option", { value: String(value ?? ""), selected: value === start }, label);
+  const option = ({ value, label }) =>
+    h("option", { value: String(value ?? ""), selected: value === start }, label);
   const control = h("select", all.map(option));
   return { control, value: () => all[control.selectedIndex].value };
 }
 
 function box(key, start) {
   const numeric = key.type === "number" || key.type === "integer";
-  const shown = [start ?? []].flat().map((item) => (numeric ? String(item).replace(".", t(".", ",", ",")) : item));
+  const shown = [start ?? []]
+    .flat()
+    .map((item) => (numeric ? String(item).replace(".", t(".", ",", ",")) : item));
   const control = h("input", {
     type: INPUT_TYPES[key.type] ?? "text",
     value: shown.join("; "),
@@ -81,7 +104,8 @@ function box(key, start) {
     return numeric ? parseNumber(typed) : typed;
   };
   const value = () => {
-    if (control.validity.badInput) throw t("This is incomplete.", "Заполнено не полностью.", "Заповнено не повністю.");
+    if (control.validity.badInput)
+      throw t("This is incomplete.", "Заполнено не полностью.", "Заповнено не повністю.");
     const typed = key.type === "password" ? control.value : control.value.trim();
     if (!typed) return undefined;
     // Between numbers a bare comma is a decimal mark, and one before a space is a separator.
@@ -91,10 +115,11 @@ function box(key, start) {
   return { control, value };
 }
 
-/** The instruments that can give a mass or a length in this unit. A rig's own gauges are busy. */
+/** The instruments that can give a mass or a length in this unit. Those of no rig come first. */
 function sourcesOf(unit) {
   if (!["g", "mm", "cm"].includes(unit)) return [];
-  return live.catalog.channels.filter((channel) => !channel.manual && channel.factors[unit] && !channel.rig);
+  const able = live.catalog.channels.filter((channel) => !channel.manual && channel.factors[unit]);
+  return able.sort((a, b) => Boolean(a.rig) - Boolean(b.rig));
 }
 
 function taker(key, control, fail) {
@@ -104,7 +129,10 @@ function taker(key, control, fail) {
   const remembered = localStorage.getItem(memory);
   const choice = h(
     "select.source",
-    { "aria-label": t("Instrument", "Прибор", "Прилад"), onchange: () => localStorage.setItem(memory, choice.value) },
+    {
+      "aria-label": t("Instrument", "Прибор", "Прилад"),
+      onchange: () => localStorage.setItem(memory, choice.value),
+    },
     sources.map(({ name }) => h("option", { value: name, selected: name === remembered }, name)),
   );
   async function take() {
@@ -121,5 +149,8 @@ function taker(key, control, fail) {
   }
   const title = t("Take from the instrument", "Взять с прибора", "Узяти з приладу");
   const shape = icon(key.unit === "g" ? "balance" : "gauge");
-  return [sources.length > 1 && choice, h("button.take", { type: "button", title, "aria-label": title, onclick: take }, shape)];
+  return [
+    sources.length > 1 && choice,
+    h("button.take", { type: "button", title, "aria-label": title, onclick: take }, shape),
+  ];
 }

@@ -9,21 +9,37 @@ import { button, notice } from "./parts.js";
 import { t } from "./words.js";
 
 /**
- * `groups` are { name, title, keys, values }. `send` gets the values, nested under each group's name if
- * it has one, and may throw Refused.
+ * `groups` are { name, title, keys, values }. `send` gets the values, nested under each group's name
+ * unless the key is `outside`, and may throw Refused.
  */
 export function form({ groups, before, confirm, kind = "primary", beside, send }) {
   const fields = [];
   const fieldset = ({ name, title, keys, values = {} }) => {
-    const own = keys.map((key) => ({ ...field(key, key.key in values ? values[key.key] : key.default), group: name }));
+    const own = keys.map((key) => ({
+      ...field(key, key.key in values ? values[key.key] : key.default),
+      group: key.outside ? null : name,
+    }));
     fields.push(...own);
-    const [ticks, boxes] = [true, false].map((tick) => own.map((f) => f.element).filter((e) => e.matches(".tick") === tick));
-    return h("fieldset", title && h("legend", title), [boxes, ticks].map((some) => some.length > 0 && h("div.fields", some)));
+    const [ticks, boxes] = [true, false].map((tick) =>
+      own.map((f) => f.element).filter((e) => e.matches(".tick") === tick),
+    );
+    return h(
+      "fieldset",
+      title && h("legend", title),
+      [boxes, ticks].map((some) => some.length > 0 && h("div.fields", some)),
+    );
   };
   const problems = h("div", { role: "alert" });
   const submit = h("button.button", { type: "submit", class: kind }, confirm);
   const sets = groups.filter((group) => group?.keys.length).map(fieldset);
-  const element = h("form", { novalidate: true, onsubmit }, before, sets, problems, h("div.row.buttons", beside, submit));
+  const element = h(
+    "form",
+    { novalidate: true, onsubmit },
+    before,
+    sets,
+    problems,
+    h("div.row.buttons", beside, submit),
+  );
 
   function collect() {
     const values = Object.fromEntries(groups.filter((group) => group?.name).map((group) => [group.name, {}]));

@@ -35,13 +35,16 @@ export const quantity = (value, unit, places) =>
   value == null ? NOTHING : `${number(value, places)}\u00a0${symbol(unit)}`.trim();
 export const measured = (value, unit) => quantity(value, unit, PLACES[unit]);
 
+/** Up to five days it counts in hours, as the standards do. */
 export function duration(seconds) {
-  const steps = [[86400, "d"], [3600, "h"], [60, "min"], [1, "s"]];
   const whole = Math.max(0, Math.round(seconds));
-  const first = steps.findIndex(([size]) => whole >= size || size === 1);
-  const [[size, unit], next] = steps.slice(first);
-  const rest = next ? Math.floor((whole % size) / next[0]) : 0;
-  return quantity(Math.floor(whole / size), unit) + (rest ? ` ${quantity(rest, next[1])}` : "");
+  const both = (size, unit, smallSize, small) => {
+    const rest = Math.floor((whole % size) / smallSize);
+    return quantity(Math.floor(whole / size), unit) + (rest ? ` ${quantity(rest, small)}` : "");
+  };
+  if (whole >= 5 * 86400) return both(86400, "d", 3600, "h");
+  if (whole >= 3600) return both(3600, "h", 60, "min");
+  return whole >= 60 ? both(60, "min", 1, "s") : quantity(whole, "s");
 }
 
 const zone = () => live.catalog.zone ?? undefined;
@@ -79,5 +82,7 @@ export function when(time) {
 export function fromNow(time) {
   const seconds = (new Date(time) - now()) / 1000;
   const span = duration(Math.abs(seconds));
-  return seconds > 0 ? t(`in ${span}`, `через ${span}`, `через ${span}`) : t(`${span} ago`, `${span} назад`, `${span} тому`);
+  return seconds > 0
+    ? t(`in ${span}`, `через ${span}`, `через ${span}`)
+    : t(`${span} ago`, `${span} назад`, `${span} тому`);
 }

@@ -18,7 +18,7 @@ export async function refresh() {
   let state;
   try {
     state = await get("api/console/live", { channels: live.wantsChannels || null }, LOST_AFTER_MS);
-    if (live.catalog?.revision !== state.revision) live.catalog = await get("api/console/catalog");
+    if (live.catalog?.revision !== state.revision) await loadCatalog();
   } catch {
     if (turn > shown) lose();
     return;
@@ -27,6 +27,13 @@ export async function refresh() {
   [shown, heardAt] = [turn, Date.now()];
   Object.assign(live, { state, lost: false });
   listener();
+}
+
+async function loadCatalog() {
+  const catalog = await get("api/console/catalog");
+  // A wall screen stays open through an upgrade.
+  if (live.catalog && live.catalog.edition !== catalog.edition) location.reload();
+  live.catalog = catalog;
 }
 
 function lose() {

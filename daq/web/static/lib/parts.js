@@ -2,7 +2,7 @@
 
 import { getFile, path, address } from "./api.js";
 import { h } from "./dom.js";
-import { when } from "./format.js";
+import { NOTHING, when } from "./format.js";
 import { icon } from "./icons.js";
 import { language, t } from "./words.js";
 
@@ -19,7 +19,8 @@ export const link = (words, href, kind = "", shape = null) =>
 
 export const panel = (title, ...content) => h("section.panel", title && h("h2", title), content);
 export const empty = (words) => h("p.empty", words);
-export const notice = (tone, ...content) => h("div.notice", { class: tone }, icon("warning"), h("div", content));
+export const notice = (tone, ...content) =>
+  h("div.notice", { class: tone }, icon("warning"), h("div", content));
 export const fact = (name, value, kind = "") => h("div.fact", h("dt", name), h("dd", { class: kind }, value));
 
 export const heading = (title, below, ...beside) =>
@@ -29,17 +30,31 @@ export const simulated = () => h("span.tag", t("simulated", "имитация", 
 
 /** On a phone each row becomes a card, and its cells are labelled with the titles. */
 export function table(titles, rows) {
-  const cell = (content, place) => h("td", { "data-title": titles[place] || null }, content);
+  const cell = (content, place) =>
+    h("td", { "data-title": titles[place] || null, class: content === NOTHING && "blank" }, content);
   return h(
     "table",
-    h("thead", h("tr", titles.map((title) => h(title ? "th" : "td", title)))),
-    h("tbody", rows.map(({ key, cells, kind }) => h("tr", { "data-key": key, class: kind }, cells.map(cell)))),
+    h(
+      "thead",
+      h(
+        "tr",
+        titles.map((title) => h(title ? "th" : "td", title)),
+      ),
+    ),
+    h(
+      "tbody",
+      rows.map(({ key, cells, kind }) => h("tr", { "data-key": key, class: kind }, cells.map(cell))),
+    ),
   );
 }
 
 export function segments(name, choices, chosen, choose) {
   const one = ([value, words]) =>
-    h("button", { type: "button", "aria-pressed": String(value === chosen), onclick: () => choose(value) }, words);
+    h(
+      "button",
+      { type: "button", "aria-pressed": String(value === chosen), onclick: () => choose(value) },
+      words,
+    );
   return h("div.segments", { role: "group", "aria-label": name }, Object.entries(choices).map(one));
 }
 
@@ -48,14 +63,24 @@ export const toasts = h("div.toasts", { role: "status" });
 /** A failure stays until it is dismissed. */
 export function toast(words, failed = false) {
   const close = failed && button(t("Close", "Закрыть", "Закрити"), () => note.remove(), "small");
-  const note = h("div.toast", { class: failed && "failed" }, icon(failed ? "warning" : "check"), h("span", words), close);
+  const note = h(
+    "div.toast",
+    { class: failed && "failed" },
+    icon(failed ? "warning" : "check"),
+    h("span", words),
+    close,
+  );
   toasts.append(note);
   if (toasts.children.length > 3) toasts.firstChild.remove();
   if (!failed) setTimeout(() => note.remove(), TOAST_MS);
   return note;
 }
 
-export const subjectOf = (event) => [event.rig ?? event.channel, event.sample].filter(Boolean).join(" · ");
+/** What an event is about, unless its message says so itself. */
+export const subjectOf = (event) =>
+  [event.rig ?? event.channel, event.sample]
+    .filter((name) => name && !event.message.includes(name))
+    .join(" · ");
 
 export function eventList(events, withSubject = false) {
   if (!events.length) return empty(t("Nothing yet.", "Пока ничего нет.", "Поки нічого немає."));
@@ -65,7 +90,12 @@ export function eventList(events, withSubject = false) {
       { "data-key": event.seq, class: event.alert && "alerted" },
       icon(event.alert ? "bell" : "dot"),
       h("time", { datetime: event.time }, when(event.time)),
-      h("div", withSubject && subjectOf(event) && h("strong", subjectOf(event), " "), event.message, event.by && h("span.muted", ` — ${event.by}`)),
+      h(
+        "div",
+        withSubject && subjectOf(event) && h("strong", subjectOf(event), " "),
+        event.message,
+        event.by && h("span.muted", ` — ${event.by}`),
+      ),
     );
   return h("ol.events", events.map(line));
 }
@@ -88,9 +118,12 @@ async function saveJournal(id, format) {
 }
 
 /** Excel in Russian and Ukrainian reads only semicolons and decimal commas. */
-export const csvLink = (place) => link("CSV", address(place, { excel: language !== "en" }), "small", "download");
+export const csvLink = (place) =>
+  link("CSV", address(place, { excel: language !== "en" }), "small", "download");
 
 export const downloads = (id, { readings = true } = {}) => [
-  ["pdf", "xlsx"].map((format) => button(format.toUpperCase(), () => saveJournal(id, format), "small", "download")),
+  ["pdf", "xlsx"].map((format) =>
+    button(format.toUpperCase(), () => saveJournal(id, format), "small", "download"),
+  ),
   readings && csvLink(path`api/tests/${id}/readings.csv`),
 ];

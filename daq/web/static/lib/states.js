@@ -27,7 +27,11 @@ export const VERDICTS = {
 export function rigState(rig) {
   if (live.lost) return UNKNOWN;
   if (rig.test && rig.stale && rig.verdict !== "waiting") return STALE;
-  return rig.holds.some((hold) => hold.commands.length && hold.kind !== "load") ? HELD : rig.holds.some((hold) => hold.kind === "load") ? UNLOADED : VERDICTS[rig.verdict];
+  return rig.holds.some((hold) => hold.commands.length && hold.kind !== "load")
+    ? HELD
+    : rig.holds.some((hold) => hold.kind === "load")
+      ? UNLOADED
+      : VERDICTS[rig.verdict];
 }
 
 export const rigLink = (name) => path`#/rig/${name}`;
@@ -45,7 +49,9 @@ export const ROLES = {
 export const STAGE = t("Stage", "Ступень", "Ступінь");
 
 export const stageWords = (rig) =>
-  [`${STAGE} ${rig.stage}`, rig.pressure_mpa != null && quantity(rig.pressure_mpa, "MPa")].filter(Boolean).join(" · ");
+  [`${STAGE} ${rig.stage}`, rig.pressure_mpa != null && quantity(rig.pressure_mpa, "MPa")]
+    .filter(Boolean)
+    .join(" · ");
 
 /** The number that a rig is watched by, with its name. */
 export function headline(rig) {
@@ -67,7 +73,14 @@ export function expectation(rig) {
 
 export function outlook(rig) {
   const expected = expectation(rig);
-  if (expected) return [expected.name, " ", h("strong", when(expected.time)), h("span.muted", ` · ${fromNow(expected.time)}`)];
+  if (expected)
+    return [
+      expected.name,
+      " ",
+      h("strong.whole", when(expected.time)),
+      " ",
+      h("span.muted.whole.live", `(${fromNow(expected.time)})`),
+    ];
   const unsure = rig.verdict === "moving" && rigState(rig).tone !== "bad";
   return unsure && t("No forecast yet", "Прогноза пока нет", "Прогнозу поки немає");
 }
@@ -83,7 +96,11 @@ export function spanMeter(rig) {
     h(
       "div.spread",
       h("span", t(`Span in ${window}`, `Размах за ${window}`, `Розмах за ${window}`)),
-      h("span", h("strong.live", measured(rig.span_mm, "mm")), h("span.muted", t(` / limit ${limit}`, ` / допуск ${limit}`, ` / допуск ${limit}`))),
+      h(
+        "span",
+        h("strong.live", quantity(rig.span_mm, "mm", ratio < 2 ? 4 : 3)),
+        h("span.muted", t(` / limit ${limit}`, ` / допуск ${limit}`, ` / допуск ${limit}`)),
+      ),
     ),
     svg(
       "svg.meter.live",
@@ -97,17 +114,37 @@ export function spanMeter(rig) {
 
 const QUALITIES = {
   unsettled: t("The reading has not settled.", "Показание не установилось.", "Показ не встановився."),
-  timeout: t("No answer. Check the power and the cable.", "Нет ответа. Проверьте питание и кабель.", "Немає відповіді. Перевірте живлення й кабель."),
-  disconnected: t("The port is not open. Check the adapter.", "Порт не открыт. Проверьте адаптер.", "Порт не відкрито. Перевірте адаптер."),
+  timeout: t(
+    "No answer. Check the power and the cable.",
+    "Нет ответа. Проверьте питание и кабель.",
+    "Немає відповіді. Перевірте живлення й кабель.",
+  ),
+  disconnected: t(
+    "The port is not open. Check the adapter.",
+    "Порт не открыт. Проверьте адаптер.",
+    "Порт не відкрито. Перевірте адаптер.",
+  ),
   bad_frame: t("The answer is garbled.", "Ответ искажён.", "Відповідь спотворено."),
   busy: t("The instrument is busy.", "Прибор занят.", "Прилад зайнятий."),
-  device_error: t("The instrument reports a fault.", "Прибор сообщает об ошибке.", "Прилад повідомляє про помилку."),
-  echo: t("The adapter echoes the request.", "Адаптер возвращает запрос эхом.", "Адаптер повертає запит луною."),
+  device_error: t(
+    "The instrument reports a fault.",
+    "Прибор сообщает об ошибке.",
+    "Прилад повідомляє про помилку.",
+  ),
+  echo: t(
+    "The adapter echoes the request.",
+    "Адаптер возвращает запрос эхом.",
+    "Адаптер повертає запит луною.",
+  ),
   not_finite: t("The answer is not a number.", "В ответе не число.", "У відповіді не число."),
   overload: t("Overload.", "Перегрузка.", "Перевантаження."),
   underload: t("Underload.", "Недогрузка.", "Недовантаження."),
   rejected: t("The instrument refused the request.", "Прибор отклонил запрос.", "Прилад відхилив запит."),
-  unit_changed: t("The unit was changed on the instrument.", "На приборе сменили единицу.", "На приладі змінили одиницю."),
+  unit_changed: t(
+    "The unit was changed on the instrument.",
+    "На приборе сменили единицу.",
+    "На приладі змінили одиницю.",
+  ),
   out_of_range: t("The value is outside its range.", "Значение вне диапазона.", "Значення поза діапазоном."),
 };
 
@@ -118,7 +155,8 @@ export function channelState(channel) {
   if (channel.manual) return state("plain", "pencil", t("Read by hand", "Ручной отсчёт", "Ручний відлік"));
   if (!channel.online) return state("bad", "unknown", t("Offline", "Нет связи", "Немає зв’язку"));
   if (channel.stale || !channel.quality) return STALE;
-  if (channel.quality === "unsettled") return state("busy", "moving", t("Settling", "Успокоение", "Заспокоєння"));
+  if (channel.quality === "unsettled")
+    return state("busy", "moving", t("Settling", "Успокоение", "Заспокоєння"));
   if (channel.quality !== "good") return state("bad", "warning", t("Fault", "Сбой", "Збій"));
   return state("good", "check", t("Online", "На связи", "На зв’язку"));
 }

@@ -24,8 +24,17 @@ export const channelNamed = (name) => live.catalog.channels.find((channel) => ch
 
 export function instrumentsPage() {
   const list = h("section.panel.flush");
-  const filter = t("Filter by channel or rig", "Отбор по каналу или прибору", "Відбір за каналом або приладом");
-  const search = h("input.search", { type: "search", placeholder: filter, "aria-label": filter, oninput: update });
+  const filter = t(
+    "Filter by channel or rig",
+    "Отбор по каналу или прибору",
+    "Відбір за каналом або приладом",
+  );
+  const search = h("input.search", {
+    type: "search",
+    placeholder: filter,
+    "aria-label": filter,
+    oninput: update,
+  });
   const element = h("div.stack", heading(t("Instruments", "Датчики", "Датчики"), null, search), list);
 
   function update() {
@@ -35,7 +44,10 @@ export function instrumentsPage() {
       .map((channel) => [channel, channelNamed(channel.channel)])
       .filter(([, known]) => known && `${known.name} ${known.rig ?? ""}`.toLowerCase().includes(wanted))
       .map(([channel, known]) => row(channel, known));
-    redraw(list, rows.length ? table(TITLES, rows) : empty(t("No channels.", "Каналов нет.", "Каналів немає.")));
+    redraw(
+      list,
+      rows.length ? table(TITLES, rows) : empty(t("No channels.", "Каналов нет.", "Каналів немає.")),
+    );
   }
 
   return { element, update, wantsChannels: true };
@@ -43,19 +55,38 @@ export function instrumentsPage() {
 
 function row(channel, known) {
   const old = !channel.manual && (channel.stale || !channel.online);
-  const fault = channel.last_fault && [h("p", { title: channel.last_fault }, faultWords(channel)), h("small.muted", when(channel.last_fault_time))];
+  const fault = channel.last_fault && [
+    h("p", { title: channel.last_fault }, faultWords(channel)),
+    h("small.muted", when(channel.last_fault_time)),
+  ];
   const actions = known.actions.map((action) => button(ACTIONS[action], () => zero(known, action), "small"));
   return {
     key: known.name,
     kind: old && "stale",
     cells: [
-      h("div", h("strong", known.name), h("p.muted", h("small", known.rig && [h("a", { href: rigLink(known.rig) }, known.rig), " · "], channel.driver))),
-      h("div", h("p.value.live", quantity(channel.value, channel.unit, known.places)), channel.time && (old || channel.manual) && h("small.muted", fromNow(channel.time))),
+      h(
+        "div",
+        h("strong", known.name),
+        h(
+          "p.muted",
+          h("small", known.rig && [h("a", { href: rigLink(known.rig) }, known.rig), " · "], channel.driver),
+        ),
+      ),
+      h(
+        "div",
+        h("p.value.live", quantity(channel.value, channel.unit, known.places)),
+        channel.time && (old || channel.manual) && h("small.muted", fromNow(channel.time)),
+      ),
       badge(channelState(channel)),
       channel.errors,
       fault ? h("div", fault) : NOTHING,
       calibration(channel.calibration_due),
-      h("div.row.end", channel.manual && button(ENTER, () => enterReadings([known]), "small", "pencil"), actions, csvLink(path`api/channels/${known.name}/readings.csv`)),
+      h(
+        "div.row.end",
+        channel.manual && button(ENTER, () => enterReadings([known]), "small", "pencil"),
+        actions,
+        csvLink(path`api/channels/${known.name}/readings.csv`),
+      ),
     ],
   };
 }
@@ -66,8 +97,11 @@ const faultWords = ({ last_fault: sentence, last_fault_quality: quality }) =>
 
 function calibration(due) {
   if (!due) return NOTHING;
-  if (due < dayAfter(now(), 0)) return badge(state("bad", "warning", `${t("Overdue", "Просрочена", "Прострочена")}: ${date(due)}`));
-  return due <= dayAfter(now(), DUE_SOON_DAYS) ? badge(state("due", "clock", `${t("Soon", "Скоро", "Скоро")}: ${date(due)}`)) : date(due);
+  if (due < dayAfter(now(), 0))
+    return badge(state("bad", "warning", `${t("Overdue", "Просрочена", "Прострочена")}: ${date(due)}`));
+  return due <= dayAfter(now(), DUE_SOON_DAYS)
+    ? badge(state("due", "clock", `${t("Soon", "Скоро", "Скоро")}: ${date(due)}`))
+    : date(due);
 }
 
 function zero({ name, rig }, action) {
@@ -78,24 +112,43 @@ function zero({ name, rig }, action) {
         `На ${rig} идёт испытание. Показания изменятся скачком, и это будет записано в журнал.`,
         `На ${rig} триває випробування. Покази зміняться стрибком, і це буде записано в журнал.`,
       )
-    : t("The present reading becomes zero.", "Текущее показание станет нулём.", "Поточний показ стане нулем.");
+    : t(
+        "The present reading becomes zero.",
+        "Текущее показание станет нулём.",
+        "Поточний показ стане нулем.",
+      );
   async function send(signature) {
     await command({ command: action, channel: name, force: busy, ...signature });
     toast(`${name}: ${t("done", "выполнено", "виконано")}`);
   }
-  (busy ? askSigned : ask)({ title: `${ACTIONS[action]}: ${name}`, text, confirm: ACTIONS[action], kind: busy ? "danger" : "primary", send });
+  (busy ? askSigned : ask)({
+    title: `${ACTIONS[action]}: ${name}`,
+    text,
+    confirm: ACTIONS[action],
+    kind: busy ? "danger" : "primary",
+    send,
+  });
 }
 
 export const ENTER = t("Enter a reading", "Ввести отсчёт", "Ввести відлік");
 
 export function enterReadings(channels) {
-  const keys = channels.map(({ name, unit }) => ({ key: name, label: name, type: "number", unit, required: true, typed: true }));
+  const keys = channels.map(({ name, unit }) => ({
+    key: name,
+    label: name,
+    type: "number",
+    unit,
+    required: true,
+    typed: true,
+  }));
   const hint = t("Blank: now.", "Пусто — сейчас.", "Порожньо — зараз.");
   const time = { key: "time", label: t("Read at", "Время отсчёта", "Час відліку"), type: "time", hint };
   const entered = new Map();
   async function send({ readings, time }) {
     // After a refusal, those that were taken are not entered twice.
-    for (const [channel, value] of Object.entries(readings).filter(([name, typed]) => entered.get(name) !== typed)) {
+    for (const [channel, value] of Object.entries(readings).filter(
+      ([name, typed]) => entered.get(name) !== typed,
+    )) {
       const { message } = await command({ command: "enter", channel, value, time }).catch((error) => {
         throw Object.assign(error, error.fields.value && { fields: { [channel]: error.fields.value } });
       });
@@ -103,5 +156,10 @@ export function enterReadings(channels) {
       entered.set(channel, value);
     }
   }
-  ask({ title: ENTER, groups: [{ name: "readings", keys }, { keys: [time] }], confirm: t("Record", "Записать", "Записати"), send });
+  ask({
+    title: ENTER,
+    groups: [{ name: "readings", keys }, { keys: [time] }],
+    confirm: t("Record", "Записать", "Записати"),
+    send,
+  });
 }

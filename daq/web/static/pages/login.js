@@ -7,17 +7,38 @@ export const languageMenu = () =>
   h(
     "select.language",
     { "aria-label": t("Language", "Язык", "Мова"), onchange: (event) => switchLanguage(event.target.value) },
-    Object.entries(LANGUAGES).map(([value, name]) => h("option", { value, lang: value, selected: value === language }, name)),
+    Object.entries(LANGUAGES).map(([value, name]) =>
+      h("option", { value, lang: value, selected: value === language }, name),
+    ),
   );
 
 export function start(identity) {
   const keys = [
-    { key: "name", label: t("Name", "Имя пользователя", "Ім’я користувача"), type: "text", autocomplete: "username" },
-    { key: "password", label: t("Password", "Пароль", "Пароль"), type: "password", autocomplete: "current-password" },
+    {
+      key: "name",
+      label: t("Name", "Имя пользователя", "Ім’я користувача"),
+      type: "text",
+      autocomplete: "username",
+    },
+    {
+      key: "password",
+      label: t("Password", "Пароль", "Пароль"),
+      type: "password",
+      autocomplete: "current-password",
+    },
   ].map((key) => ({ ...key, required: true, wide: true }));
   const send = (values) => post("api/login", values).then(() => location.reload());
-  const brand = h("div.brand", h("img", { src: "static/icon.svg", alt: "" }), h("span", h("h1", "soildaq"), h("small", identity.lab)));
-  const fields = form({ groups: [{ keys }], confirm: t("Log in", "Войти", "Увійти"), beside: languageMenu(), send });
+  const brand = h(
+    "div.brand",
+    h("img", { src: "static/icon.svg", alt: "" }),
+    h("span", h("h1", "soildaq"), h("small", identity.lab)),
+  );
+  const fields = form({
+    groups: [{ keys }],
+    confirm: t("Log in", "Войти", "Увійти"),
+    beside: languageMenu(),
+    send,
+  });
   document.body.append(h("main.login", h("section.panel", brand, fields)));
   fields.elements.name.focus();
 }

@@ -38,14 +38,21 @@ export function showForm(place, method, content) {
 
 export function methodChoice(method, chosen, choose, lack = "") {
   const attributes = { type: "button", "aria-pressed": String(method === chosen), disabled: Boolean(lack) };
-  return h("button.choice", { ...attributes, onclick: () => choose(method) }, h("strong", method.title), h("small", lack || method.standard));
+  return h(
+    "button.choice",
+    { ...attributes, onclick: () => choose(method) },
+    h("strong", method.title),
+    h("small", lack || method.standard),
+  );
 }
 
 export function newTestPage(_, query) {
   const rigs = freeRigs();
   const element = h("div.stack.narrow", heading(NEW_TEST));
   if (!rigs.length) {
-    element.append(panel(null, empty(t("No rig is free.", "Свободных приборов нет.", "Вільних приладів немає."))));
+    element.append(
+      panel(null, empty(t("No rig is free.", "Свободных приборов нет.", "Вільних приладів немає."))),
+    );
     return { element };
   }
   const rig = field(rigKey(rigs), query.rig);
@@ -55,12 +62,18 @@ export function newTestPage(_, query) {
   function lack(method) {
     const missing = method.roles.filter((role) => !live.catalog.rigs[rig.value()].roles.includes(role));
     const names = missing.map((role) => ROLES[role].name.toLowerCase()).join(", ");
-    return names && t(`This rig does not measure: ${names}`, `Прибор не измеряет: ${names}`, `Прилад не вимірює: ${names}`);
+    return (
+      names &&
+      t(`This rig does not measure: ${names}`, `Прибор не измеряет: ${names}`, `Прилад не вимірює: ${names}`)
+    );
   }
 
   function drawChoices() {
     const fitFirst = methods.toSorted((a, b) => Boolean(lack(a)) - Boolean(lack(b)));
-    redraw(choices, fitFirst.map((method) => methodChoice(method, chosen, choose, lack(method))));
+    redraw(
+      choices,
+      fitFirst.map((method) => methodChoice(method, chosen, choose, lack(method))),
+    );
   }
 
   function choose(method) {
@@ -77,7 +90,9 @@ export function newTestPage(_, query) {
 
 function startForm(method, rig, sample) {
   const ownCriterion = method.setup.some((key) => key.key === "criterion");
-  const setup = method.setup.map((key) => (key.key === "criterion" ? { ...key, ...criterionKey(), required: key.required } : key));
+  const setup = method.setup.map((key) =>
+    key.key === "criterion" ? { ...key, ...criterionKey(), required: key.required } : key,
+  );
   const hint = t("Blank: the standard’s own.", "Пусто — по стандарту.", "Порожньо — за стандартом.");
   async function send(values) {
     const name = rig.value();
@@ -86,7 +101,10 @@ function startForm(method, rig, sample) {
     location.hash = rigLink(name);
   }
   return form({
-    groups: [...setupGroups(setup, sample), !ownCriterion && { keys: [{ ...criterionKey(), hint }] }],
+    groups: setupGroups(
+      ownCriterion ? setup : [...setup, { ...criterionKey(), hint, outside: true }],
+      sample,
+    ),
     beside: link(t("Cancel", "Отмена", "Скасувати"), "#/"),
     confirm: t("Start the test", "Начать испытание", "Почати випробування"),
     send,

@@ -22,7 +22,10 @@ export function sparklines(onLoad) {
       const query = { specimen: rig.specimen, stage: rig.stage, points: POINTS };
       const curve = await get(path`api/console/tests/${rig.test}/curve`, query).catch(() => null);
       // Without its history the line starts from now.
-      lines.set(keyOf(rig), curve ? curve.time_s.map((time, place) => [time, curve.value[place] + curve.zero]) : []);
+      lines.set(
+        keyOf(rig),
+        curve ? curve.time_s.map((time, place) => [time, curve.value[place] + curve.zero]) : [],
+      );
       onLoad();
     }
     loading = false;

@@ -1,10 +1,10 @@
 // A stage's curve, with the window and its tolerance band, against time, log time or root time.
 
 import { h } from "../lib/dom.js";
-import { duration, measured, number } from "../lib/format.js";
+import { duration, measured } from "../lib/format.js";
 import { ROLES } from "../lib/states.js";
 import { t } from "../lib/words.js";
-import { roundTicks } from "./results.js";
+import { roundTicks, tickWords } from "./results.js";
 
 const SCALES = {
   linear: { to: (s) => s, from: (x) => x },
@@ -12,9 +12,14 @@ const SCALES = {
   root: { to: (s) => Math.sqrt(s), from: (x) => Math.max(x, 0) ** 2 },
 };
 const MINUTES = [1, 2, 5, 10, 30];
-const ROUND_TIMES = [...MINUTES, ...MINUTES.map((n) => n * 60), ...[1, 2, 4, 6, 12].map((n) => n * 3600), ...[1, 2, 5, 10, 20, 50, 100].map((n) => n * 86400)];
-const FONT = "12px system-ui, sans-serif";
+const ROUND_TIMES = [
+  ...MINUTES,
+  ...MINUTES.map((n) => n * 60),
+  ...[1, 2, 4, 6, 12].map((n) => n * 3600),
+  ...[1, 2, 5, 10, 20, 50, 100].map((n) => n * 86400),
+];
 
+const font = (scale = 1) => `${12 * scale}px ${getComputedStyle(document.body).fontFamily}`;
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
 /** `onZoom` gets [from, to] in seconds, or null for the whole. */
@@ -28,7 +33,8 @@ export function chart(onZoom) {
   resizing.observe(element);
 
   function timeRange() {
-    const start = scale === SCALES.log ? Math.max(curve.from_s, curve.time_s.find((s) => s > 0) ?? 1) : curve.from_s;
+    const start =
+      scale === SCALES.log ? Math.max(curve.from_s, curve.time_s.find((s) => s > 0) ?? 1) : curve.from_s;
     return [start, Math.max(curve.to_s, start + 1)].map(scale.to);
   }
 
@@ -67,14 +73,21 @@ export function chart(onZoom) {
     ctx.beginPath();
     ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
     ctx.clip();
-    Object.assign(ctx, { font: FONT.replace("12", 12 * uPlot.pxRatio), textAlign: "right", textBaseline: "alphabetic" });
-    curve.stages.forEach(({ number, from_s, to_s }, place) => strip(from_s, to_s, place % 2 ? "window" : "clear", String(number)));
-    for (const [from, to] of curve.gaps) strip(from, to, "gap", t("no readings", "нет отсчётов", "немає відліків"));
+    Object.assign(ctx, { font: font(uPlot.pxRatio), textAlign: "right", textBaseline: "alphabetic" });
+    curve.stages.forEach(({ number, from_s, to_s }, place) =>
+      strip(from_s, to_s, place % 2 ? "window" : "clear", String(number)),
+    );
+    for (const [from, to] of curve.gaps)
+      strip(from, to, "gap", t("no readings", "нет отсчётов", "немає відліків"));
     if (band) {
       strip(band.from_s, band.to_s, "window", band.words);
       const [top, bottom] = [band.low, band.high].map((value) => u.valToPos(value, "y", true));
       const box = [x(band.from_s), top, x(band.to_s) - x(band.from_s), bottom - top];
-      Object.assign(ctx, { fillStyle: colour("band"), strokeStyle: colour("good"), lineWidth: uPlot.pxRatio });
+      Object.assign(ctx, {
+        fillStyle: colour("band"),
+        strokeStyle: colour("good"),
+        lineWidth: uPlot.pxRatio,
+      });
       ctx.setLineDash([5 * uPlot.pxRatio, 3 * uPlot.pxRatio]);
       ctx.fillRect(...box);
       ctx.strokeRect(...box);
@@ -84,7 +97,8 @@ export function chart(onZoom) {
 
   function showCursor(u) {
     const [x, value] = u.data.map((series) => series[u.cursor.idx]);
-    readout.textContent = value == null ? "" : `${duration(scale.from(x))} · ${measured(value, ROLES[curve.role].unit)}`;
+    readout.textContent =
+      value == null ? "" : `${duration(scale.from(x))} · ${measured(value, ROLES[curve.role].unit)}`;
   }
 
   function zoom(u) {
@@ -95,19 +109,40 @@ export function chart(onZoom) {
   }
 
   function create() {
-    const look = { font: FONT, stroke: () => colour("muted"), grid: { stroke: () => colour("line"), width: 1 }, ticks: { show: false } };
+    const look = {
+      font: font(),
+      stroke: () => colour("muted"),
+      grid: { stroke: () => colour("line"), width: 1 },
+      ticks: { show: false },
+    };
     const options = {
       ...size(),
       padding: [10, 22, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { setScale: false }, bind: { dblclick: () => () => onZoom(null) } },
       // Settlement is drawn downward, as in the journals.
-      scales: { x: { time: false, range: timeRange }, y: { dir: curve.role === "gauges" ? -1 : 1, range: valueRange } },
+      scales: {
+        x: { time: false, range: timeRange },
+        y: { dir: curve.role === "gauges" ? -1 : 1, range: valueRange },
+      },
       axes: [
-        { ...look, size: 32, splits: timeTicks, values: (_, ticks) => ticks.map((x) => duration(scale.from(x))) },
-        { ...look, size: 58, splits: (_, __, low, high) => roundTicks(low, high, 6), values: (_, ticks) => ticks.map((y) => number(y)) },
+        {
+          ...look,
+          size: 32,
+          splits: timeTicks,
+          values: (_, ticks) => ticks.map((x) => duration(scale.from(x))),
+        },
+        {
+          ...look,
+          size: 58,
+          splits: (_, __, low, high) => roundTicks(low, high, 6),
+          values: (_, ticks) => tickWords(ticks),
+        },
       ],
-      series: [{}, { stroke: () => colour("accent"), width: 2, points: { size: 5, fill: () => colour("accent") } }],
+      series: [
+        {},
+        { stroke: () => colour("accent"), width: 2, points: { size: 5, fill: () => colour("accent") } },
+      ],
       hooks: { drawAxes: [drawBehind], setCursor: [showCursor], setSelect: [zoom] },
     };
     return new uPlot(options, [[], []], element);
@@ -120,8 +155,13 @@ export function chart(onZoom) {
       plot?.destroy();
       plot = create();
     }
-    const kept = curve.time_s.map((_, place) => place).filter((place) => scaleName !== "log" || curve.time_s[place] > 0);
-    plot.setData([kept.map((place) => scale.to(curve.time_s[place])), kept.map((place) => curve.value[place])]);
+    const kept = curve.time_s
+      .map((_, place) => place)
+      .filter((place) => scaleName !== "log" || curve.time_s[place] > 0);
+    plot.setData([
+      kept.map((place) => scale.to(curve.time_s[place])),
+      kept.map((place) => curve.value[place]),
+    ]);
     const last = measured(curve.value.at(-1), ROLES[curve.role].unit);
     element.ariaLabel = `${ROLES[curve.role].name}: ${last}, ${duration(curve.to_s)}`;
     element.dataset.points = kept.length;

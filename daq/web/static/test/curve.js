@@ -29,21 +29,34 @@ export function curvePanel(onChange) {
     onChange();
   }
 
-  /** The window that the verdict rests on, with the limit centred on the readings in it. */
+  /** The window that the verdict rests on, with the limit around its readings, or around the newest. */
   function bandOf(curve, now) {
     if (!now || curve.stages.length || now.stage !== curve.stage || now.window_low == null) return null;
-    const middle = (now.window_low + now.window_high) / 2 - curve.zero;
     const half = now.limit_mm / curve.mm_per_unit / 2;
-    const from_s = now.window_start ? (Date.parse(now.window_start) - Date.parse(now.stage_started)) / 1000 : 0;
+    const [low, high] = [now.window_low - curve.zero, now.window_high - curve.zero];
+    const newest = Math.min(Math.max(curve.value.at(-1) ?? high, low + half), high - half);
+    const middle = high - low <= 2 * half ? (low + high) / 2 : newest;
+    const from_s = now.window_start
+      ? (Date.parse(now.window_start) - Date.parse(now.stage_started)) / 1000
+      : 0;
     const words = `${t("window", "окно", "вікно")} ${duration(now.window_s)}`;
     return { from_s, to_s: curve.to_s, low: middle - half, high: middle + half, words };
   }
 
   async function fetchCurve() {
     const { view, range, scale } = asked;
-    const lastWindow = view === "window" && rig?.window_s && [Math.max(0, rig.stage_time_s - 1.25 * rig.window_s)];
-    const [from_ms, to_ms] = (lastWindow || range || []).map((seconds) => Math.max(0, Math.round(seconds * 1000)));
-    const query = { specimen: run.specimen, stage: view === "all" ? null : stageShown().number, scale, from_ms, to_ms };
+    const lastWindow = view === "window" &&
+      rig?.window_s && [Math.max(0, rig.stage_time_s - 1.25 * rig.window_s)];
+    const [from_ms, to_ms] = (lastWindow || range || []).map((seconds) =>
+      Math.max(0, Math.round(seconds * 1000)),
+    );
+    const query = {
+      specimen: run.specimen,
+      stage: view === "all" ? null : stageShown().number,
+      scale,
+      from_ms,
+      to_ms,
+    };
     const curve = await get(path`api/console/tests/${test.id}/curve`, query);
     const band = bandOf(curve, rig);
     plot.show(curve, scale, band);
@@ -69,10 +82,16 @@ export function curvePanel(onChange) {
     };
     redraw(
       head,
-      segments(t("Range", "Диапазон", "Діапазон"), views, asked.view, (view) => change({ view, range: null })),
-      segments(t("Time scale", "Шкала времени", "Шкала часу"), SCALES, asked.scale, (scale) => change({ scale })),
+      segments(t("Range", "Диапазон", "Діапазон"), views, asked.view, (view) =>
+        change({ view, range: null }),
+      ),
+      segments(t("Time scale", "Шкала времени", "Шкала часу"), SCALES, asked.scale, (scale) =>
+        change({ scale }),
+      ),
     );
-    (isLive() ? loadLive : loadStill)(JSON.stringify([asked, run.specimen, stageShown().number, test.revision]));
+    (isLive() ? loadLive : loadStill)(
+      JSON.stringify([asked, run.specimen, stageShown().number, test.revision]),
+    );
   }
 
   return {
@@ -80,6 +99,7 @@ export function curvePanel(onChange) {
     update,
     close: plot.close,
     shown: () => (asked.view === "all" ? null : stageShown().number),
-    showStage: (number) => change({ stage: number === run.stages.length ? null : number, view: "stage", range: null }),
+    showStage: (number) =>
+      change({ stage: number === run.stages.length ? null : number, view: "stage", range: null }),
   };
 }

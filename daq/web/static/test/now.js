@@ -7,7 +7,8 @@ import { button, fact, notice } from "../lib/parts.js";
 import { ROLES, headline, isComplete, outlook, spanMeter, stageWords } from "../lib/states.js";
 import { t } from "../lib/words.js";
 import { ENTER, channelNamed, enterReadings } from "../pages/instruments.js";
-import { holdButtons, next, nextWords } from "./actions.js";
+import { next, nextWords } from "./actions.js";
+import { holdButtons } from "./corrections.js";
 
 export function nowPanel(rig, test, run) {
   const ready = isComplete(rig) || rig.verdict === "waiting";
@@ -26,9 +27,18 @@ export function nowPanel(rig, test, run) {
     h(
       "dl.facts",
       fact(...headline(rig), "big live"),
-      rig.stage_deformation_mm != null && fact(t("In this stage", "На этой ступени", "На цьому ступені"), measured(rig.stage_deformation_mm, "mm"), "big live"),
+      rig.stage_deformation_mm != null &&
+        fact(
+          t("In this stage", "На этой ступени", "На цьому ступені"),
+          measured(rig.stage_deformation_mm, "mm"),
+          "big live",
+        ),
       others.map(([role, value]) => fact(ROLES[role].name, measured(value, ROLES[role].unit), "live")),
-      rig.reading_due && fact(t("Next reading", "Следующий отсчёт", "Наступний відлік"), `${when(rig.reading_due)} · ${fromNow(rig.reading_due)}`),
+      rig.reading_due &&
+        fact(
+          t("Next reading", "Следующий отсчёт", "Наступний відлік"),
+          `${when(rig.reading_due)} · ${fromNow(rig.reading_due)}`,
+        ),
     ),
     spanMeter(rig),
     outlook(rig) && h("p", outlook(rig)),
@@ -36,7 +46,8 @@ export function nowPanel(rig, test, run) {
       "div.next",
       { class: ready && "ready" },
       following && [h("small.label", t("Next", "Далее", "Далі")), h("p", following)],
-      byHand.length > 0 && button(ENTER, () => enterReadings(byHand), ready ? "large" : "primary large", "pencil"),
+      byHand.length > 0 &&
+        button(ENTER, () => enterReadings(byHand), ready ? "large" : "primary large", "pencil"),
       go,
     ),
   );

@@ -4,12 +4,26 @@ import { get, path } from "../lib/api.js";
 import { h, redraw } from "../lib/dom.js";
 import { NOTHING, dateTime, duration, measured, quantity } from "../lib/format.js";
 import { live, refresher } from "../lib/live.js";
-import { badge, button, downloads, empty, heading, link, notice, panel, segments, simulated, table } from "../lib/parts.js";
+import {
+  badge,
+  button,
+  downloads,
+  empty,
+  heading,
+  link,
+  notice,
+  panel,
+  segments,
+  simulated,
+  table,
+} from "../lib/parts.js";
 import { FINISHED, ROLES, RUNNING, STAGE, VERDICTS, rigState, state } from "../lib/states.js";
 import { t } from "../lib/words.js";
 import { HISTORY, alertCard, history } from "../pages/alerts.js";
 import { NEW_TEST } from "../pages/lab.js";
-import { amendEntries, amendSetup, rigButtons, seriesButtons, setResult } from "./actions.js";
+import { seriesButtons } from "./actions.js";
+import { amendEntries, amendSetup, setResult } from "./amend.js";
+import { rigButtons } from "./corrections.js";
 import { curvePanel } from "./curve.js";
 import { nowPanel } from "./now.js";
 import { resultList, resultsTitle } from "./results.js";
@@ -28,7 +42,10 @@ export function rigPage([name]) {
     // When its test ends the page stays on it, for the results and the journal.
     if (!view || (running && running !== shown)) {
       view?.close?.();
-      [shown, view] = [running, running ? testPage([rig.test], { specimen: rig.specimen }) : freeRig(name, rig)];
+      [shown, view] = [
+        running,
+        running ? testPage([rig.test], { specimen: rig.specimen }) : freeRig(name, rig),
+      ];
       element.replaceChildren(view.element);
     }
     view.update();
@@ -43,7 +60,11 @@ function freeRig(name, rig) {
   function draw() {
     const missing = t("There is no such rig.", "Такого прибора нет.", "Такого приладу немає.");
     const start = link(NEW_TEST, path`#/new?rig=${name}`, "primary", "plus");
-    redraw(element, heading(name, !rig && missing, rig && [badge(rigState(rig)), start]), panel(HISTORY, past.draw()));
+    redraw(
+      element,
+      heading(name, !rig && missing, rig && [badge(rigState(rig)), start]),
+      panel(HISTORY, past.draw()),
+    );
   }
   return { element, update: () => (past.update(), draw()) };
 }
@@ -71,23 +92,46 @@ export function testPage([id], query) {
 
   function draw() {
     if (!test) return;
-    const run = test.runs.find((one) => one.specimen === specimen) ?? test.runs.findLast((one) => !one.finished) ?? test.runs[0];
+    const run =
+      test.runs.find((one) => one.specimen === specimen) ??
+      test.runs.findLast((one) => !one.finished) ??
+      test.runs[0];
     const rig = live.state.rigs.find((one) => one.test === id && one.specimen === run.specimen);
-    const about = [rig && test.sample, test.title, test.setup.site, `${t("No.", "№", "№")} ${id}`].filter(Boolean).join(" · ");
-    const numbers = Object.fromEntries(test.runs.map((one) => [one.specimen, `${one.specimen} · ${one.rig}`]));
+    const about = [rig && test.sample, test.title, test.setup.site, `${t("No.", "№", "№")} ${id}`]
+      .filter(Boolean)
+      .join(" · ");
+    const numbers = Object.fromEntries(
+      test.runs.map((one) => [one.specimen, `${one.specimen} · ${one.rig}`]),
+    );
     const choose = (number) => ((specimen = Number(number)), draw());
     const left = test.state === "running" && test.unstarted.join(", ");
     middle.hidden = false;
     redraw(
       top,
       heading(
-        [rig ? rig.rig : test.sample, badge(rig ? rigState(rig) : test.state === "finished" ? FINISHED : RUNNING)],
+        [
+          rig ? rig.rig : test.sample,
+          badge(rig ? rigState(rig) : test.state === "finished" ? FINISHED : RUNNING),
+        ],
         [about, test.simulated && simulated()],
-        test.runs.length > 1 && segments(t("Specimen", "Образец", "Зразок"), numbers, String(run.specimen), choose),
+        test.runs.length > 1 &&
+          segments(t("Specimen", "Образец", "Зразок"), numbers, String(run.specimen), choose),
         h("span.muted", t("Journal", "Журнал", "Журнал")),
         downloads(id),
       ),
-      left && h("section.panel.spread.wrap", h("p", t(`Specimens not yet started: ${left}`, `Не начаты образцы: ${left}`, `Не розпочато зразки: ${left}`)), h("div.row", seriesButtons(test))),
+      left &&
+        h(
+          "section.panel.spread.wrap",
+          h(
+            "p",
+            t(
+              `Specimens not yet started: ${left}`,
+              `Не начаты образцы: ${left}`,
+              `Не розпочато зразки: ${left}`,
+            ),
+          ),
+          h("div.row", seriesButtons(test)),
+        ),
     );
     redraw(side, rig ? nowPanel(rig, test, run) : summary(test, run));
     curve.update(test, run, rig);
@@ -95,7 +139,11 @@ export function testPage([id], query) {
     redraw(
       below,
       h("div.stack.tight", alerts.map(alertCard)),
-      h("div.columns", h("div.stack", stages(test, run, rig, curve), results(test, outcome)), h("div.stack", corrections(test, run, rig, outcome), panel(HISTORY, past.draw()))),
+      h(
+        "div.columns",
+        h("div.stack", stages(test, run, rig, curve), results(test, outcome)),
+        h("div.stack", corrections(test, run, rig, outcome), panel(HISTORY, past.draw())),
+      ),
     );
     loadResults(test.revision);
   }
@@ -130,7 +178,11 @@ function summary(test, run) {
 function stages(test, run, rig, curve) {
   function row(stage) {
     const open = stage.duration_s == null;
-    const ending = open ? (rig ? rigState(rig) : RUNNING) : (ENDINGS[stage.ended_by] ?? (stage.ended_by ? VERDICTS.done : EARLY));
+    const ending = open
+      ? rig
+        ? rigState(rig)
+        : RUNNING
+      : (ENDINGS[stage.ended_by] ?? (stage.ended_by ? VERDICTS.done : EARLY));
     const change = open && stage.role === "gauges" ? rig?.stage_deformation_mm : stage.change;
     const show = () => (curve.showStage(stage.number), curve.element.scrollIntoView({ block: "nearest" }));
     const pressed = String(curve.shown() === stage.number);
@@ -139,16 +191,46 @@ function stages(test, run, rig, curve) {
       key: stage.number,
       kind: open && rig?.stale && "stale",
       cells: [
-        h("button.number", { type: "button", title: stage.action, "aria-label": `${STAGE} ${stage.number}`, "aria-pressed": pressed, onclick: show }, stage.number),
+        h(
+          "button.number",
+          {
+            type: "button",
+            title: stage.action,
+            "aria-label": `${STAGE} ${stage.number}`,
+            "aria-pressed": pressed,
+            onclick: show,
+          },
+          stage.number,
+        ),
         quantity(stage.pressure_mpa, "MPa"),
-        h("span", { class: open && "live" }, open && !rig ? NOTHING : duration(open ? rig.stage_time_s : stage.duration_s)),
+        h(
+          "span",
+          { class: open && "live" },
+          open && !rig ? NOTHING : duration(open ? rig.stage_time_s : stage.duration_s),
+        ),
         h("span", { class: open && "live" }, measured(change, ROLES[stage.role].unit)),
-        h("div.row", badge(ending), !open && stage.tag in test.forms.entries && button(t("Entries", "Измерения", "Вимірювання"), amend, "small", "pencil")),
+        h(
+          "div.row",
+          badge(ending),
+          !open &&
+            stage.tag in test.forms.entries &&
+            button(t("Entries", "Измерения", "Вимірювання"), amend, "small", "pencil"),
+        ),
       ],
     };
   }
-  const titles = [STAGE, t("Pressure", "Давление", "Тиск"), t("Duration", "Длительность", "Тривалість"), t("Change", "Изменение", "Зміна"), t("Outcome", "Итог", "Підсумок")];
-  return h("section.panel.flush.stages", h("h2", t("Stages", "Ступени", "Ступені")), table(titles, run.stages.map(row)));
+  const titles = [
+    STAGE,
+    t("Pressure", "Давление", "Тиск"),
+    t("Duration", "Длительность", "Тривалість"),
+    t("Change", "Изменение", "Зміна"),
+    t("Outcome", "Итог", "Підсумок"),
+  ];
+  return h(
+    "section.panel.flush.stages",
+    h("h2", t("Stages", "Ступени", "Ступені")),
+    table(titles, run.stages.map(row)),
+  );
 }
 
 function results(test, outcome) {
@@ -165,8 +247,13 @@ function corrections(test, run, rig, outcome) {
     t("Corrections and other actions", "Исправления и другие действия", "Виправлення та інші дії"),
     h(
       "div.row",
-      titled(t("Correct the form", "Исправить исходные данные", "Виправити вихідні дані"), (title) => amendSetup(test, title)),
-      overridable.length > 0 && titled(t("Set a result by hand", "Задать результат вручную", "Задати результат вручну"), (title) => setResult(test, overridable, title)),
+      titled(t("Correct the form", "Исправить исходные данные", "Виправити вихідні дані"), (title) =>
+        amendSetup(test, title),
+      ),
+      overridable.length > 0 &&
+        titled(t("Set a result by hand", "Задать результат вручную", "Задати результат вручну"), (title) =>
+          setResult(test, overridable, title),
+        ),
       rig && rigButtons(rig, test, run),
     ),
   );
