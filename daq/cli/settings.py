@@ -1,6 +1,7 @@
 """`--set KEY=VALUE`."""
 
 import json
+import re
 from typing import Annotated, Any
 
 import typer
@@ -28,7 +29,9 @@ def keys_of(settings: list[str] | None) -> dict[str, Any]:
 
 def _items(key: str, inside: str) -> list[Any]:
     if "{" not in inside:
-        items = (item.strip().strip('"') for item in inside.split(";" if ";" in inside else ","))
+        # Beside spaces or semicolons, and with no decimal point about, a comma within digits is decimal.
+        spaced = "." not in inside and re.search(r"[\s;]", inside.strip())
+        items = (item.strip('"') for item in re.split(r"[\s;]+|,(?!\d)" if spaced else r"[\s;,]+", inside))
         return [item for item in items if item]
     try:
         return list(json.loads(f"[{inside}]"))

@@ -127,7 +127,8 @@ def _usable(run: Run, probe: Probe, part: Columns, heads: Mapping[str, int] | No
     for offset in run.offsets:
         if offset.channel == probe.channel:
             values[part.tick_ms >= offset.from_tick] += offset.amount
-    return values * probe.factor
+    values *= probe.factor
+    return values
 
 
 def _slices(
