@@ -24,6 +24,7 @@ class MqttConfig(Table):
     key: LocalPath | None = None
     keepalive: Annotated[Seconds, Field(ge=1, le=3600)] = 15
     alert_after: Seconds = 300
+    backlog_rate: int = Field(default=7500, ge=1, le=1_000_000)  # readings a second, besides new ones
     home_assistant: bool = False
 
     @model_validator(mode="before")

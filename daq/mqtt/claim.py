@@ -15,7 +15,7 @@ from daq.mqtt.cursors import KIND
 from daq.mqtt.link import LinkError, Message
 from daq.mqtt.payloads import Instance
 from daq.mqtt.sender import Sender
-from daq.mqtt.topics import ONLINE, Topics
+from daq.mqtt.topics import OFFLINE, ONLINE, Topics
 from daq.records import iso_time
 
 _OBJECTION_S = 2.0  # for the daemon that was here before to say that it still is
@@ -54,7 +54,8 @@ class Claim:
         self._own = own
         self._topics = topics
         self._sender = sender
-        self._contested = False
+        self._contested = False  # the last to have this lab id was another
+        self._vacated = False
         self._rival: Instance | None = None
         self._status: bytes = ONLINE
         self._disturbed = asyncio.Event()
@@ -62,8 +63,10 @@ class Claim:
 
     def receive(self, message: Message) -> None:
         if message.topic == self._topics.status:
-            # The will of an earlier connection, or of a rival, may come after this one's `online`.
-            if not message.retain and message.payload != ONLINE:
+            if message.retain:
+                self._vacated = message.payload == OFFLINE
+            elif message.payload != ONLINE:
+                # The will of an earlier connection, or of a rival, may come after this one's `online`.
                 self._status = message.payload
                 self._disturbed.set()
             return
@@ -83,7 +86,7 @@ class Claim:
         """Raises LabIdTaken before anything else has been published."""
         await self._announce()
         with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_OBJECTION_S if self._contested else 0):
+            async with asyncio.timeout(_OBJECTION_S if self._contested and not self._vacated else 0):
                 while self._rival is None or not self._outranks(self._rival):
                     await self._disturbed.wait()
                     self._disturbed.clear()

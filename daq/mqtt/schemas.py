@@ -56,7 +56,8 @@ def payload_schemas(commands: Sequence[type[Command]]) -> dict[str, Schema]:
 
 
 def asyncapi() -> Schema:
-    channels, operations = {}, {}
+    channels: Schema = {}
+    operations: Schema = {}
     for name, topic in TOPICS.items():
         message = {
             "contentType": "text/plain" if name == "status" else "application/json",

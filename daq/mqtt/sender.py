@@ -9,6 +9,7 @@ from daq.lab.lab import Lab
 from daq.mqtt.cursors import EVENTS, Cursors
 from daq.mqtt.feed import Feed, read_events, read_readings
 from daq.mqtt.link import Link, Message
+from daq.mqtt.pace import Pace
 from daq.mqtt.payloads import ReadingEncoder, encode
 from daq.mqtt.topics import Topics
 from daq.store import Group
@@ -32,6 +33,8 @@ class Sender:
         self.delivered = 0  # readings and events
         self._encode_reading = ReadingEncoder(lab.config.lab.simulated)
         self._reading_topic = functools.cache(topics.reading)
+        self._pace = Pace(lab.config.mqtt.backlog_rate)
+        self._pause: asyncio.TimerHandle | None = None
         self._first: deque[Message] = deque()
         self._states: deque[Message] = deque()
         self._in_flight: deque[Message] = deque()
@@ -42,7 +45,8 @@ class Sender:
     def follow(self, group: Group) -> None:
         self.events.add(group.events)
         self.readings.add(group.readings)
-        self.pump()
+        self._pace.add_new(len(group.readings))
+        self._resume()
 
     def begin(self) -> None:
         self._events_flow = True
@@ -52,6 +56,8 @@ class Sender:
         """What is left stays in the store for the next connection."""
         self._events_flow = self._readings_flow = False
         self._states.clear()
+        if self._pause:
+            self._pause.cancel()
 
     @property
     def idle(self) -> bool:
@@ -89,14 +95,27 @@ class Sender:
         if len(self._in_flight) <= WINDOW // 2:
             batch += _take(self._states, room - _RESERVE - len(batch))
             if self._readings_flow and not self.events.behind:
-                topic, payload = self._reading_topic, self._encode_reading
-                batch += [
-                    Message(topic(reading.channel), payload(reading), False, reading.channel, reading.seq)
-                    for reading in self.readings.take(room - _RESERVE - len(batch))
-                ]
+                batch += self._next_readings(room - _RESERVE - len(batch))
         if batch:
             self._in_flight += batch
             self._link.send(batch)
+
+    def _next_readings(self, room: int) -> list[Message]:
+        if self._pause:
+            return []
+        allowed = self._pace.allowed()
+        readings = self.readings.take(min(room, allowed))
+        self._pace.spend(len(readings))
+        if allowed < room and self.readings.queue:
+            self._pause = asyncio.get_running_loop().call_later(self._pace.pause_s, self._resume)
+        topic, payload = self._reading_topic, self._encode_reading
+        return [Message(topic(r.channel), payload(r), False, r.channel, r.seq) for r in readings]
+
+    def _resume(self) -> None:
+        if self._pause:
+            self._pause.cancel()
+        self._pause = None
+        self.pump()
 
     async def _receipt(self, message: Message) -> None:
         self._receipts[id(message)] = receipt = asyncio.get_running_loop().create_future()

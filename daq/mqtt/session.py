@@ -60,6 +60,7 @@ class Session:
         finally:
             self.established = False
             self._lab.store.followers.remove(self._follow)
+            self._sender.end()
             self._link.close()
             self._cursors.save()
         raise AssertionError

@@ -78,7 +78,8 @@ class States:
         store, key = self._lab.store, f"retained/{self._topics.lab}"
         known: set[str] = set()
         with contextlib.suppress(StoreError):
-            known.update(json.loads(await store.read(lambda reader: reader.document(KIND, key)) or "[]"))
+            saved = await store.read(lambda reader: reader.document(KIND, key))
+            known.update(json.loads(saved or "[]"))
         if wanted - known:
             store.put(KIND, key, json.dumps(sorted(known | wanted)))
         self._published = {topic: state for topic, state in self._published.items() if topic in wanted}

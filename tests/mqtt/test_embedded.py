@@ -72,6 +72,17 @@ async def test_what_a_client_sends_just_before_it_leaves_is_delivered(port, clie
         assert [int(message.payload) for message in heard] == list(range(20))
 
 
+async def test_a_client_that_publishes_flat_out_is_slowed_and_loses_nothing(port):
+    async with embedded(port) as broker:
+        waiting = []
+        broker.local["a"] = lambda _: waiting.append(
+            broker.sessions["fast"][0].delivered_message_queue.qsize()
+        )
+        async with raw_client(port, connect("fast"), publish("a", b"x") * 3000):
+            await until(lambda: len(waiting) == 3000)
+        assert max(waiting) < 300
+
+
 async def test_a_silent_client_is_dropped_and_its_will_published(port):
     async with embedded(port) as broker:
         broker.local["will"] = (heard := []).append

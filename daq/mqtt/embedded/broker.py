@@ -47,6 +47,11 @@ class BoundedBroker(Broker):  # type: ignore[misc]
             self._retained_messages.pop(topic, None)
         self._route(Message(topic, message.payload) if message.retain else message)
 
+    def is_crowded_by(self, client_id: str) -> bool:
+        """Whether a client publishes faster than its messages are handled."""
+        session, _ = self._sessions.get(client_id, (None, None))
+        return session is not None and session.delivered_message_queue.qsize() > _BATCH
+
     async def settle(self, seconds: float) -> None:
         """Wait, but no longer than this, for subscribers that have much to take."""
         busy = [

@@ -7,7 +7,7 @@ import logging
 import os
 import time
 import uuid
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
 
 import structlog
@@ -37,6 +37,7 @@ class _Packets(ReaderAdapter):  # type: ignore[misc]
         self._reader = reader
         self._at = 0
         self.packet = b""
+        self.crowded: Callable[[], bool] = lambda: False
         self.heard = time.monotonic()
 
     async def read_packet(self) -> bytes:
@@ -55,6 +56,8 @@ class _Packets(ReaderAdapter):  # type: ignore[misc]
     async def read(self, n: int = -1) -> bytes:
         if n and self._at >= len(self.packet):
             await asyncio.sleep(0)  # amqtt has yet to handle the last one, and polling needs its turn
+            while self.crowded():  # noqa: ASYNC110
+                await asyncio.sleep(0.005)
             self.packet, self._at = await self.read_packet(), 0
         self._at += n
         return self.packet[self._at - n : self._at]
@@ -137,6 +140,7 @@ class _Listener:
             self.hang_up(connect.client_id)
             await asyncio.wait(earlier)
         client.id, client.patience_s = connect.client_id, 1.5 * connect.keep_alive
+        client.packets.crowded = lambda: self._broker.is_crowded_by(client.id)
         # amqtt's keep-alive disconnects nobody, and may cut a packet in two.
         connect.keep_alive = 0
         client.packets.packet = bytes(connect.to_bytes())
