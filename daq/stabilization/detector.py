@@ -3,10 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from daq.stabilization.criteria import Criterion
+from daq.stabilization.ranks import Integers
 from daq.stabilization.windows import Maximum, RollingMedian, Timeline
 
 Change = Literal["stable", "moving"]
+
+# Two million kilometres. Twice this still fits 64 bits; a reading beyond it is garbage, and never settles.
+_FURTHEST_NM = 2**61
+_READINGS_AT_ONCE = 8192  # so that the working arrays stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -57,13 +64,33 @@ class Detector:
             if time_ms < timeline.newest_ms:
                 raise ValueError("readings must come in order of time")
             self._gaps.add(index, time_ms - timeline.newest_ms)
-        smoothed = self._median.doubled(time_ms, value_nm)
+        smoothed = self._median.doubled(time_ms, max(-_FURTHEST_NM, min(value_nm, _FURTHEST_NM)))
         timeline.add(time_ms)
         self._highs.add(index, smoothed)
         self._negated_lows.add(index, -smoothed)
         self._raw = 2 * value_nm
         if not index & 0xFF:
             self.evidence()  # drops what has left the window, whether or not anyone asks
+
+    def observe_all(self, times_ms: Integers, values_nm: Integers) -> None:
+        """As `observe` for each reading in turn, and many times faster."""
+        timeline = self._timeline
+        if not len(times_ms):
+            return
+        gaps = np.diff(times_ms, prepend=timeline.newest_ms) if timeline.count else np.diff(times_ms)
+        if gaps.min(initial=0) < 0:
+            raise ValueError("readings must come in order of time")
+        self._gaps.add_all(max(timeline.count, 1), gaps)
+        for start in range(0, len(times_ms), _READINGS_AT_ONCE):
+            part = slice(start, start + _READINGS_AT_ONCE)
+            smoothed = self._median.all_doubled(
+                times_ms[part], values_nm[part].clip(-_FURTHEST_NM, _FURTHEST_NM)
+            )
+            self._highs.add_all(timeline.count, smoothed)
+            self._negated_lows.add_all(timeline.count, -smoothed)
+            timeline.add_all(times_ms[part])
+        self._raw = 2 * int(values_nm[-1])
+        self.evidence()
 
     def within_limit(self) -> bool:
         """Whether the newest reading meets the criterion, whatever the verdict so far."""
@@ -105,8 +132,7 @@ class Detector:
 
     def _last_spoiler(self) -> int:
         """The newest reading from which on the smoothed values span more than the limit, or -1."""
-        highs = zip(reversed(self._highs.indices), reversed(self._highs.values), strict=True)
-        lows = zip(reversed(self._negated_lows.indices), reversed(self._negated_lows.values), strict=True)
+        highs, lows = self._highs.newest_first(), self._negated_lows.newest_first()
         high = next(highs)[1]
         negated_low = next(lows)[1]
         spent = (-1, 0)

@@ -5,6 +5,7 @@ from itertools import accumulate, pairwise
 from random import Random
 from statistics import median
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -141,3 +142,61 @@ def test_a_reading_from_the_past_is_refused_and_changes_nothing():
     with pytest.raises(ValueError, match="order of time"):
         detector.add(4, 99)
     assert detector.evidence() == before
+
+
+def observe_in_pieces(detector, readings, sizes):
+    """Yields how many have been taken. A size of None is one reading through `observe`."""
+    taken = 0
+    for size in sizes:
+        piece = readings[taken : taken + (1 if size is None else size)]
+        if size is None and piece:
+            detector.observe(*piece[0])
+        else:
+            detector.observe_all(*np.array(piece, np.int64).reshape(-1, 2).T)
+        taken += len(piece)
+        yield taken
+
+
+@given(stages(), st.lists(st.none() | st.integers(0, 20), max_size=6))
+def test_readings_observed_in_bulk_are_judged_by_the_rule(stage, sizes):
+    criterion, readings = stage
+    detector, rule, taken = Detector(criterion), BruteForce(criterion), 0
+    for taken in observe_in_pieces(detector, readings, sizes):
+        for reading in readings[len(rule.times) : taken]:
+            rule.add(*reading)
+        if taken:
+            assert (detector.evidence(), detector.earliest_ms()) == (rule.evidence(), rule.earliest())
+    detector.stable = rule.stable
+    for reading in readings[taken:]:
+        assert detector.add(*reading) == rule.add(*reading)
+        assert detector.evidence() == rule.evidence()
+
+
+@pytest.mark.parametrize("noise", [0, 3, 10**6])
+@pytest.mark.parametrize("window", [700, 40_000])
+def test_a_long_stage_in_bulk_is_the_same_as_one_reading_at_a_time(noise, window):
+    random, criterion = Random(noise), Criterion("test", 10, window)
+    times = accumulate(random.choice([0, 1, 1, 2, 9]) for _ in range(30_000))
+    readings = [(time, abs(time % 30_000 - 15_000) + random.randint(-noise, noise)) for time in times]
+    bulk, single, before = Detector(criterion), Detector(criterion), 0
+    for taken in observe_in_pieces(bulk, readings, [17_000, *[None] * 500, *[1, 90, 700, None] * 16]):
+        for reading in readings[before:taken]:
+            single.observe(*reading)
+        before = taken
+        assert (bulk.evidence(), bulk.earliest_ms()) == (single.evidence(), single.earliest_ms())
+    assert before == len(readings)
+
+
+@pytest.mark.parametrize("times", [[4, 6], [6, 8, 7]])
+def test_a_bulk_out_of_order_is_refused_and_changes_nothing(times):
+    detector = Detector(Criterion("test", 10, 1000))
+    detector.add(5, 0)
+    before = detector.evidence()
+    with pytest.raises(ValueError, match="order of time"):
+        detector.observe_all(np.array(times), np.array(times))
+    assert detector.evidence() == before
+
+
+@pytest.mark.parametrize("garbage", [10**21, -(10**21)])
+def test_garbage_beyond_64_bits_never_settles(garbage):
+    assert changes(Criterion("test", 10, 100), [(time, garbage + time) for time in range(300)]) == []
