@@ -80,15 +80,17 @@ def _pack_integers(values: Integers) -> bytes:
 
 def _unpack_integers(data: bytes) -> Integers:
     count, first, usual, divisor, width = _INTEGERS.unpack_from(data)
-    steps = np.full(count, usual, np.int64)
-    steps[:1] = first
-    if width:
-        planes = np.frombuffer(zlib.decompress(data[_INTEGERS.size :], -15), np.uint8).reshape(width, -1)
-        folded = planes[0].astype(np.uint64)
-        for place in range(1, width):
-            folded |= planes[place].astype(np.uint64) << np.uint64(8 * place)
-        steps[1:] += ((folded >> 1).view(np.int64) ^ -(folded & 1).view(np.int64)) * divisor
-    return np.cumsum(steps, out=steps)
+    if not width:
+        steps: Integers = np.arange(count, dtype=np.int64) * usual + first
+        return steps
+    planes = np.frombuffer(zlib.decompress(data[_INTEGERS.size :], -15), np.uint8).reshape(width, -1)
+    folded = planes[0].astype(np.uint64)
+    for place in range(1, width):
+        folded |= planes[place].astype(np.uint64) << np.uint64(8 * place)
+    steps = np.empty(count, np.int64)
+    steps[0] = first
+    steps[1:] = ((folded >> 1).view(np.int64) ^ -(folded & 1).view(np.int64)) * divisor + usual
+    return steps.cumsum(out=steps)
 
 
 def _same_bits(a: Floats, b: Floats) -> bool:

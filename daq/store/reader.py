@@ -9,7 +9,7 @@ from types import TracebackType
 from typing import Self
 
 from daq.records import Event, Reading
-from daq.store import blocks
+from daq.store import blocks, fresh
 from daq.store.columns import Columns
 from daq.store.files import (
     DATABASE,
@@ -64,10 +64,10 @@ class Reader:
     def heads(self) -> Heads:
         heads = Heads(**json.loads(self.document("store", "floors") or "{}"))
         heads.events = max(heads.events, self._sql.execute("SELECT max(seq) FROM events").fetchone()[0] or 0)
-        fresh = dict(self._sql.execute("SELECT series, max(seq) FROM fresh GROUP BY series"))
+        unsealed = dict(self._sql.execute("SELECT series, max(seq) FROM fresh GROUP BY series"))
         query = "SELECT id, channel, (SELECT max(last_seq) FROM blocks WHERE series = s.id) FROM series s"
         for series, name, sealed in self._sql.execute(query):
-            heads.channels[name] = max(heads.channels.get(name, 0), sealed or 0, fresh.get(series, 0))
+            heads.channels[name] = max(heads.channels.get(name, 0), sealed or 0, unsealed.get(series, 0))
         return heads
 
     def columns(
@@ -88,6 +88,14 @@ class Reader:
             if len(found) == limit:
                 break
         return found
+
+    def last_tick(self, channel: str) -> int:
+        """Of the channel's readings, without decoding any block. With none it is before all time."""
+        units = self._units(channel)
+        query = "SELECT last_tick FROM blocks WHERE series = ? ORDER BY last_tick DESC LIMIT 1"
+        ticks = [tick for series in units for (tick,) in self._sql.execute(query, [series])]
+        ticks += [int(part.tick_ms.max()) for part in self._unsealed(channel, units)]
+        return max(ticks, default=-END)
 
     def events(
         self,
@@ -123,8 +131,12 @@ class Reader:
         """Write this view as a database of its own."""
         copy_database(self._sql, path)
 
+    def _units(self, channel: str) -> dict[int, str]:
+        """By series."""
+        return dict(self._sql.execute("SELECT id, unit FROM series WHERE channel = ?", [channel]))
+
     def _parts(self, channel: str, after_seq: int, from_tick: int, to_tick: int) -> Iterator[Columns]:
-        units = dict(self._sql.execute("SELECT id, unit FROM series WHERE channel = ?", [channel]))
+        units = self._units(channel)
         index = "blocks_by_seq" if from_tick == -END else "blocks_by_tick"
         places = self._sql.execute(
             f"SELECT id FROM blocks INDEXED BY {index} WHERE series IN ({','.join(map(str, units)) or 0}) "
@@ -141,13 +153,13 @@ class Reader:
                 flag_damage(self.folder)
                 lost = f"Readings {last_seq - count + 1} to {last_seq} of {channel}"
                 raise DamagedBlockError(f"{lost} in {self._path} are damaged: {error}.", last_seq) from None
+        yield from self._unsealed(channel, units)
+
+    def _unsealed(self, channel: str, units: dict[int, str]) -> list[Columns]:
         if channel not in self._fresh:
-            rows = self._sql.execute(
-                "SELECT series, seq, time_ms, tick_ms, value, raw, quality FROM fresh "
-                f"WHERE series IN ({','.join(map(str, units)) or 0}) ORDER BY id"
-            )
+            rows = fresh.rows_of(self._sql, str(self._path), units)
             self._fresh[channel] = [
                 Columns.from_rows(units[series], [row[1:] for row in run])
                 for series, run in itertools.groupby(rows, key=lambda row: row[0])
             ]
-        yield from self._fresh[channel]
+        return self._fresh[channel]

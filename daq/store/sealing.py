@@ -39,7 +39,7 @@ def prepare(folder: Path) -> Seal:
             columns = Columns.from_rows("", [row[1:] for row in group])
             seal.rows += columns.size
             columns = _with_open_block(sql, series, columns, seal)
-            seal.blocks += [_block_row(series, part) for part in _cut(columns)]
+            seal.blocks += [block_row(series, part) for part in _cut(columns)]
         return seal
 
 
@@ -66,7 +66,7 @@ def _cut(columns: Columns) -> Iterator[Columns]:
             yield columns.take(slice(at, min(at + BLOCK_READINGS, end)))
 
 
-def _block_row(series: int, part: Columns) -> BlockRow:
+def block_row(series: int, part: Columns) -> BlockRow:
     data = blocks.encode(part)
     back = blocks.decode("", data)
     if any(a.tobytes() != b.tobytes() for a, b in zip(part.arrays, back.arrays, strict=True)):

@@ -59,6 +59,7 @@ class Store:
         self._hurry = asyncio.Event()
         self._thread = ThreadPoolExecutor(1, "store-writer")
         self._readers = ThreadPoolExecutor(3, "store-reader")
+        self._long_reader = ThreadPoolExecutor(1, "store-long-reader")
 
     def add_reading(
         self, channel: str, moment: Moment, value: float | None, raw: float | None, unit: str, quality: str
@@ -84,14 +85,16 @@ class Store:
         f"{kind}{key}{body}".encode()  # as in `add_event`
         self._waiting.documents[kind, key] = body
 
-    async def read(self, question: Callable[[Reader], T]) -> T:
-        """Ask the committed data, off the event loop."""
+    async def read(self, question: Callable[[Reader], T], *, long: bool = False) -> T:
+        """Ask the committed data, off the event loop. `long` questions take turns, and hold up no others."""
 
         def ask() -> T:
             with Reader(self.folder) as reader:
                 return question(reader)
 
-        return await asyncio.get_running_loop().run_in_executor(self._readers, ask)
+        return await asyncio.get_running_loop().run_in_executor(
+            self._long_reader if long else self._readers, ask
+        )
 
     async def flush(self) -> None:
         """Return once all that was handed over is durable. Raises StoreError, and keeps it for a retry."""
@@ -111,16 +114,20 @@ class Store:
 
     async def seal(self) -> None:
         loop, swaps = asyncio.get_running_loop(), self._writer.swaps
+        log.debug("sealing")
         seal = await loop.run_in_executor(self._readers, sealing.prepare, self.folder)
+        log.debug("swapping")
         await loop.run_in_executor(self._thread, self._writer.swap, seal, swaps)
+        log.debug("sealed")
 
-    async def close(self) -> None:
+    async def close(self, seal: bool = True) -> None:
         await self._commit(always=True)
         if self.failure:
             log.error("stopping with records unsaved", readings=self._unsaved, cause=self.failure)
-        elif self._writer.fresh_rows in _SEAL_ON_CLOSING_ROWS:
+        elif seal and self._writer.fresh_rows in _SEAL_ON_CLOSING_ROWS:
             await self._try_to_seal()
-        self._readers.shutdown(wait=False, cancel_futures=True)
+        for readers in (self._readers, self._long_reader):
+            readers.shutdown(wait=False, cancel_futures=True)
         await asyncio.get_running_loop().run_in_executor(self._thread, self._writer.close)
         self._thread.shutdown()
         self._note_heads(self.committed)

@@ -85,7 +85,7 @@ class Writer:
         known = self._series
         rows = (
             (
-                known.get((channel, unit)) or self._add_series(channel, unit),
+                known.get((channel, unit)) or self.series_of(channel, unit),
                 seq,
                 time,
                 tick,
@@ -98,7 +98,7 @@ class Writer:
         places = ",".join(["(NULL,?,?,?,?,?,?,?)"] * len(readings))
         self._sql.execute(f"INSERT INTO fresh VALUES {places}", list(itertools.chain.from_iterable(rows)))
 
-    def _add_series(self, channel: str, unit: str) -> int:
+    def series_of(self, channel: str, unit: str) -> int:
         self._sql.execute("INSERT OR IGNORE INTO series VALUES (NULL, ?, ?)", [channel, unit])
         found = self._sql.execute("SELECT id FROM series WHERE channel = ? AND unit = ?", [channel, unit])
         self._series[channel, unit] = series = int(found.fetchone()[0])

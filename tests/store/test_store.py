@@ -5,12 +5,14 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 
 import pytest
 
 from daq.clock import Clock, Moment
 from daq.store import Reader, Store, StoreError, sealing
 from daq.store import store as store_module
+from daq.store.reader import END
 from tests.support import ROOT
 from tests.support.machine import FakeMachine
 from tests.support.stores import add, event, fill, opened, stored, value_of
@@ -256,3 +258,29 @@ def test_a_stopped_store_keeps_the_files_that_a_read_only_user_needs(tmp_path):
     fill(tmp_path, 5)
     assert (tmp_path / "soildaq.sqlite-shm").exists()
     assert (tmp_path / "soildaq.sqlite-wal").stat().st_size == 0
+
+
+async def test_long_questions_hold_up_no_others(tmp_path):
+    release = threading.Event()
+    async with opened(tmp_path) as store:
+        slow = asyncio.gather(*(store.read(lambda _: release.wait(60), long=True) for _ in range(5)))
+        await asyncio.sleep(0)
+        assert await store.read(lambda reader: reader.channels()) == []
+        release.set()
+        assert await slow == [True] * 5
+
+
+async def test_the_last_tick_is_found_in_blocks_and_fresh_rows_of_any_unit(tmp_path):
+    def last_ticks(reader):
+        return reader.last_tick("left"), reader.last_tick("absent")
+
+    async with opened(tmp_path) as store:
+        add(store, 5, unit="N")
+        add(store, 9, "right")
+        for step in (store.flush, store.seal):
+            await step()
+            assert await store.read(last_ticks) == (5000, -END)
+        add(store, 2)
+        for step in (store.flush, store.seal):
+            await step()
+            assert await store.read(last_ticks) == (7000, -END)
