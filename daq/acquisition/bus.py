@@ -21,6 +21,7 @@ Sink = Callable[[str, Moment, Observation], None]
 LATE_S = 0.05
 _REOPEN_S = (0.0, 0.05, 0.1, 0.2, 0.5, 1.0)
 _REPEAT_FAULT_S = 60.0
+_TURNAROUND_S = 0.02
 # The loop's timers stand still while the PC sleeps, so no wait is longer than this.
 _LONGEST_WAIT_S = 1.0
 _TIMEOUTS_PER_EXCHANGE = 20  # at the very most, with a late reply outwaited and the request sent again
@@ -36,13 +37,14 @@ class BusStats:
 
 
 class BusPoller:
-    def __init__(self, bus: Bus, clock: Clock, sink: Sink) -> None:
+    def __init__(self, bus: Bus, clock: Clock, sink: Sink, origin_ms: int | None = None) -> None:
+        """Buses with one origin share their slots, and so the loop's wake-ups."""
         self.bus = bus
         self.stats = BusStats()
         self._clock = clock
         self._sink = sink
         self._loop = asyncio.get_running_loop()
-        self._slots = self._plan()
+        self._slots = self._plan(clock.tick_ms() if origin_ms is None else origin_ms)
         self._schedule = Schedule(self._slots)
         self._link: Link | None = None
         self._line = asyncio.Lock()
@@ -174,15 +176,16 @@ class BusPoller:
         for name, measurement in zip(names, measurements, strict=True):
             self._sink(name, now, judge(channels[name].table, measurement))
 
-    def _plan(self) -> list[Slot]:
-        origin_ms, speed = self._clock.tick_ms(), self._clock.speed
-        slots = []
-        for period_s, poll in self.bus.polls():
+    def _plan(self, origin_ms: int) -> list[Slot]:
+        slots, polls, speed = [], self.bus.polls(), self._clock.speed
+        occupancy = sum(self.bus.wire_s(poll) / period_s for period_s, poll in polls)
+        for period_s, poll in polls:
             channels = [self.bus.channels[name] for name in poll.channels]
             fastest_s = max(c.table.fastest or c.instrument[0].fastest_s * speed for c in channels)
             slots.append(Slot(poll, period_s * 1000, min(period_s, fastest_s) * 1000, origin_ms, origin_ms))
-            # Each poll's slot begins where the one before it can have ended.
-            origin_ms += round(self.bus.wire_s(poll) * 1000)
+            # Each poll gets its time on the wire, and of the spare time some for its device to answer.
+            if wire_s := self.bus.wire_s(poll):
+                origin_ms += round(min(wire_s / min(occupancy, 1), wire_s + _TURNAROUND_S) * 1000)
         return slots
 
     async def _wait(self, seconds: float) -> None:

@@ -20,10 +20,10 @@ class Buses:
         self._tasks: dict[str, asyncio.Task[None]] = {}
 
     def start(self, sink: Sink) -> None:
-        self._sink = sink
+        self._sink, origin_ms = sink, self._clock.tick_ms()
         for name, bus in self._config.buses.items():
             if name not in self.pollers:
-                self.pollers[name] = BusPoller(bus, self._clock, sink)
+                self.pollers[name] = BusPoller(bus, self._clock, sink, origin_ms)
                 self._tasks[name] = asyncio.create_task(self.pollers[name].run(), name=f"bus {name}")
 
     async def reconfigure(self, config: Config) -> None:
