@@ -38,9 +38,8 @@ class Grid:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Item]]
 
-    def without_empty_columns(self, skip: int = 0) -> "Grid":
-        """And without the first `skip` columns."""
-        kept = [n for n in range(skip, len(self.columns)) if any(row[n] is not None for row in self.rows)]
+    def without_empty_columns(self) -> "Grid":
+        kept = [n for n in range(len(self.columns)) if any(row[n] is not None for row in self.rows)]
         return Grid(
             self.title, [self.columns[n] for n in kept], [[row[n] for n in kept] for row in self.rows]
         )

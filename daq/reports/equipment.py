@@ -6,12 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from daq.calibration import Calibration
 from daq.lab.model import TEST, Probe, Run, Test
 from daq.methods.base.outcome import Column
-from daq.methods.base.steps import Role
 from daq.reports import words
 from daq.reports.digest import Tally
 from daq.reports.display import local_time
 from daq.reports.document import Grid, Item
-from daq.reports.stages import rig_name
+from daq.reports.stages import rig_name, specimen_number
 from daq.store import Reader
 from daq.text import Text
 from daq.units import duration_text, symbol
@@ -21,6 +20,7 @@ _APPARATUS_VALID_DAYS = 365
 
 _RIGS = Text("Rigs", "Приборы", "Прилади")
 _RIG_COLUMNS = [
+    Column(words.SPECIMEN),
     Column(words.RIG),
     Column(Text("Lever ratio", "Передаточное число рычага", "Передатне число важеля")),
     Column(Text("Dead load", "Вес рамы", "Вага рами"), "N", 1),
@@ -30,7 +30,7 @@ _RIG_COLUMNS = [
 ]
 _CHANNELS = Text("Channels", "Измерительные каналы", "Вимірювальні канали")
 _CHANNEL_COLUMNS = [
-    Column(words.RIG),
+    Column(words.SPECIMEN),
     Column(words.CHANNEL),
     Column(Text("Measures", "Величина", "Величина")),
     Column(Text("Driver", "Драйвер", "Драйвер")),
@@ -48,14 +48,6 @@ _CALIBRATION_COLUMNS = [
     Column(Text("Valid until", "Действует до", "Чинне до")),
     Column(Text("Overdue", "Просрочена", "Прострочене")),
 ]
-_ROLES: dict[Role, Text] = {
-    "gauges": Text("deformation", "деформация", "деформація"),
-    "load": Text("load", "нагрузка", "навантаження"),
-    "torque": Text("torque", "крутящий момент", "крутний момент"),
-    "angle": Text("angle", "угол поворота", "кут повороту"),
-    "force": Text("shear force", "сдвигающее усилие", "зсувне зусилля"),
-    "shear": Text("shear displacement", "деформация сдвига", "деформація зсуву"),
-}
 _REVERSED = Text("(sign reversed)", "(с обратным знаком)", "(зі зворотним знаком)")
 _BY_HAND = Text("read by hand", "отсчёт вручную", "відлік уручну")
 _NONE = Text("none on record", "нет сведений", "немає відомостей")
@@ -89,20 +81,23 @@ def grids(
 ) -> list[Grid]:
     rigs: list[list[Item]] = []
     for run in test.runs:
-        about: list[Item] = [rig_name(test, run), run.lever_ratio, run.dead_load_n]
+        weights = any(stage.step.force_n for stage in run.stages)
+        lever = (run.lever_ratio, run.dead_load_n) if weights else (None, None)
+        about: list[Item] = [specimen_number(test, run), run.rig, *lever]
         rigs += [
             [*about, name, local_time(apparatus[name], zone).date(), days]
             for name, days in _ages(run, apparatus).items()
-        ] or [[*about, _NONE, None, None]]
+        ] or [[*about, _NONE if "gauges" in run.roles() else None, None, None]]
     channels = [
-        [rig_name(test, run), *_channel(probe, each)]
+        [specimen_number(test, run), *_channel(probe, each)]
         for (run, probe), each in zip(_probes(test), tallies, strict=True)
     ]
     # A series on one rig has the same calibrations again and again.
     calibrations = dict.fromkeys(_calibration(run, probe, zone) for run, probe in _probes(test))
+    of_rigs = Grid(_RIGS, _RIG_COLUMNS, rigs).without_empty_columns()
     return [
-        Grid(_RIGS, _RIG_COLUMNS, rigs).without_empty_columns(),
-        Grid(_CHANNELS, _CHANNEL_COLUMNS, channels).without_empty_columns(skip=int(len(test.runs) == 1)),
+        *([of_rigs] if len(of_rigs.columns) > 1 else []),  # the head already names a lone rig
+        Grid(_CHANNELS, _CHANNEL_COLUMNS, channels).without_empty_columns(),
         Grid(_CALIBRATIONS, _CALIBRATION_COLUMNS, list(calibrations)).without_empty_columns(),
     ]
 
@@ -144,7 +139,7 @@ def _last_day(run: Run, zone: datetime.tzinfo | None) -> datetime.date:
 
 
 def _channel(probe: Probe, each: Tally) -> list[Item]:
-    measures = _ROLES[probe.role].join(symbol(probe.unit), between=", ")
+    measures = words.ROLES[probe.role].join(symbol(probe.unit), between=", ")
     return [
         probe.channel,
         measures.join(_REVERSED) if probe.factor < 0 else measures,

@@ -80,8 +80,9 @@
     let room = calc.max(..peers.flatten().map(item => measure(text(9pt, strong(item))).width))
     text(9pt, fact.values.map(item => box(width: room + 0.5pt, align(right, strong(item)))).join(h(6pt, weak: true) + sym.zws))
   }
+  let most = calc.max(..facts.map(fact => fact.values.len()))
   table(
-    columns: (1fr, 1.15fr),
+    columns: (1fr, if most > 7 { 2.6fr } else if most > 1 or facts.any(fact => fact.note != "") { 1.15fr } else { 0.4fr }),
     align: left + horizon,
     inset: (x: 5pt, y: 3.8pt),
     ..facts
@@ -108,6 +109,8 @@
   let extra = wants.map(want => want.full - want.least).sum()
   let share = if extra > 0pt { calc.min((width - least) / extra, 1) } else { 0 }
   let spare = (width - least - extra * share) / columns.len()
+  // A unit such as 1/MPa stays on one line.
+  show regex("[^\s/]{1,3}/[^\s/]{1,3}$"): box
   let head(column) = if turned {
     rotate(-90deg, reflow: true, box(width: 32mm, align(left, column.heading)))
   } else { column.heading }
@@ -120,16 +123,20 @@
     .zip(widths)
     .map(((column, room)) => column + (width: measure(text(size, column.longest)).width + 1pt, room: room - 2 * inset.x))
   let count = columns.first().cells.len()
+  let mark = label("table-" + title)
+  let titled = text(10pt, strong(title) + [#metadata(none)#mark] + context {
+    if query(mark).any(first => first.location().page() < here().page()) { " (" + words.continued + ")" }
+  })
   set text(size)
   block(
     breakable: count > 12 or columns.any(column => column.longest.len() > 300),
     above: 13pt,
     table(
       columns: widths,
-      align: (x, y) => horizon + if y == 1 or columns.at(x).numeric { center } else { left },
+      align: (x, y) => horizon + if y == 1 or columns.at(x).numeric or (x > 0 and columns.at(x).longest.clusters().len() <= 22) { center } else { left },
       fill: (x, y) => if y == 1 { luma(240) },
       table.header(
-        table.cell(colspan: columns.len(), stroke: none, align: left, inset: (x: 0pt, top: 0pt, bottom: 6pt), text(10pt, strong(title))),
+        table.cell(colspan: columns.len(), stroke: none, align: left, inset: (x: 0pt, top: 0pt, bottom: 6pt), titled),
         ..columns.map(head),
       ),
       ..range(count).map(row => columns.map(column => cell(column, column.cells.at(row)))).flatten(),

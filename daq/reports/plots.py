@@ -61,8 +61,8 @@ def draw(plot: Plot, language: Language, kind: Literal["svg", "png"]) -> Picture
     names = [series.label[language] for series in plot.series if series.label]
     columns = max(int(across.length_mm // (max(map(len, names), default=0) * _LEGEND_LETTER_MM + 13)), 1)
     below = _BOTTOM_MM + -(-len(names) // columns) * _LEGEND_ROW_MM + bool(names)
-    width = _LEFT_MM + max(across.length_mm, 150) + _RIGHT_MM
-    left = _LEFT_MM + max(150 - across.length_mm, 0) / 2
+    width = _LEFT_MM + 155 + _RIGHT_MM
+    left = _LEFT_MM + min(155 - across.length_mm, 5) + max(150 - across.length_mm, 0) / 2
     height = below + upright.length_mm + _TOP_MM
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -108,6 +108,8 @@ def _draw_series(axes: Axes, plot: Plot, language: Language) -> None:
                 style |= {"marker": marker, "zorder": 3}
             elif series.style == "points":
                 style |= {"marker": ".", "markersize": 2}
+            elif series.label and sum(len(other.x) > _MOST_MARKERS for other in plot.series) > 1:
+                style |= {"marker": marker, "markevery": 0.15}  # to tell the lines apart without colour
         axes.plot(x[keep], y[keep], **style)
     for mark in plot.marks:
         axes.plot(mark.x, mark.y, "o", markersize=7, markerfacecolor="none", color=_CONSTRUCTION, zorder=4)

@@ -16,7 +16,7 @@ _OPEN_ENDED_METHOD = "monitor"
 
 _COURSE = Text("Course of the test", "Ход испытания", "Хід випробування")
 _COURSE_COLUMNS = [
-    Column(words.RIG),
+    Column(words.SPECIMEN),
     Column(words.STAGE),
     Column(Text("Action", "Действие", "Дія")),
     Column(Text("Load measured", "Нагрузка по датчику", "Навантаження за датчиком"), "N", 1),
@@ -26,7 +26,7 @@ _COURSE_COLUMNS = [
 ]
 _EVIDENCE = Text("Evidence of stabilization", "Подтверждение стабилизации", "Підтвердження стабілізації")
 _EVIDENCE_COLUMNS = [
-    Column(words.RIG),
+    Column(words.SPECIMEN),
     Column(words.STAGE),
     Column(Text("Criterion", "Критерий", "Критерій")),
     Column(Text("Window from", "Начало окна", "Початок вікна")),
@@ -45,6 +45,7 @@ _ENDINGS = {
     "override": Text("OVERRIDDEN", "РЕШЕНИЕ ОПЕРАТОРА", "РІШЕННЯ ОПЕРАТОРА"),
 }
 _EARLY = Text("EARLY", "ДОСРОЧНО", "ДОСТРОКОВО")
+_SAME = Text("The same.", "То же.", "Те саме.")
 _GOING = Text("still going", "продолжается", "триває")
 _OWN = Text("(the user’s)", "(пользователя)", "(користувача)")
 _ENDED_EARLY = Text(
@@ -84,14 +85,18 @@ _UNSTARTED = Text(
 
 def grids(test: Test, zone: datetime.tzinfo | None) -> list[Grid]:
     stages = [(run, stage) for run in test.runs for stage in run.stages]
-    course = [[rig_name(test, run), stage.number, *_course(stage, zone)] for run, stage in stages]
+    course = [[specimen_number(test, run), stage.number, *_course(run, stage, zone)] for run, stage in stages]
     evidence = [
-        [rig_name(test, run), stage.number, criterion, *_window(stage, zone), _ending(stage)]
+        [specimen_number(test, run), stage.number, criterion, *_window(stage, zone), _ending(stage)]
         for run, stage in stages
         if (criterion := _criterion(run, stage))
     ]
     both = [Grid(_COURSE, _COURSE_COLUMNS, course), Grid(_EVIDENCE, _EVIDENCE_COLUMNS, evidence)]
-    return [grid.without_empty_columns(skip=int(len(test.runs) == 1)) for grid in both]
+    return [grid.without_empty_columns() for grid in both]
+
+
+def specimen_number(test: Test, run: Run) -> int | None:
+    return run.specimen + 1 if test.specimens > 1 else None
 
 
 def rig_name(test: Test, run: Run) -> Text:
@@ -132,9 +137,11 @@ def _undermines(event: Event, run: Run, stage: Stage) -> bool:
     )
 
 
-def _course(stage: Stage, zone: datetime.tzinfo | None) -> list[Item]:
+def _course(run: Run, stage: Stage, zone: datetime.tzinfo | None) -> list[Item]:
     length = None if stage.end_tick is None else duration_text((stage.end_tick - stage.tick_ms) / 1000)
-    return [stage.step.action, stage.load_n, local_time(stage.time_ms, zone), length, _ending(stage)]
+    repeated = stage.number > 1 and run.stages[stage.number - 2].step.action == stage.step.action
+    action = _SAME if repeated else stage.step.action
+    return [action, stage.load_n, local_time(stage.time_ms, zone), length, _ending(stage)]
 
 
 def _ending(stage: Stage) -> Text:

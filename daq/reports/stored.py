@@ -12,7 +12,7 @@ from daq.lab.model import Test
 from daq.methods import get_method
 from daq.methods.base.fields import Sample, Sheet
 from daq.methods.base.method import Method
-from daq.reports import bench_entries, equipment, history, stages, words
+from daq.reports import bench_entries, equipment, history, readings, stages, words
 from daq.reports.digest import Tally, digest_of, grouped, tally_bench, tally_test
 from daq.reports.display import local_time
 from daq.reports.document import Grid, Journal, Notes, fact
@@ -37,7 +37,9 @@ _STARTED = Text("Started", "Начало", "Початок")
 _FINISHED = Text("Finished", "Окончание", "Закінчення")
 _ZONE = Text("Time zone", "Часовой пояс", "Часовий пояс")
 _NO_RESULTS = Text("There are no results: {cause}", "Результатов нет: {cause}", "Результатів немає: {cause}")
-_DEPARTURES = Text("Departures from the procedure", "Отклонения от методики", "Відхилення від методики")
+_DEPARTURES = Text(
+    "Departures during the test", "Отклонения в ходе испытания", "Відхилення під час випробування"
+)
 _NO_DEPARTURES = Text("None is on record.", "Не зарегистрированы.", "Не зареєстровано.")
 _READINGS = Text("Raw readings", "Первичные отсчёты", "Первинні відліки")
 _DIGEST = Text(
@@ -66,6 +68,8 @@ def marks_of(stored: Stored) -> list[Text]:
         typed, measured = "typed" in origins, "instrument" in origins
     else:
         by_hand = {probe.manual for run in stored.runs for probe in run.probes}
+        if all(stage.hands_on for run in stored.runs for stage in run.stages):
+            by_hand = {True}
         typed, measured = True in by_hand, False in by_hand
     marks = [
         (SIMULATED, stored.simulated),
@@ -102,6 +106,9 @@ def stored_journal(reader: Reader, stored: Stored, lab: LabTable, made: datetime
     else:
         tallies = tally_test(reader, stored)
         departures, grids = _rig_record(reader, stored, tallies, lab)
+        plots, rows = readings.sections(reader, stored, zone)
+        journal.sections += plots
+        grids += rows
     journal.summary.append(Notes(_DEPARTURES, departures or [_NO_DEPARTURES]))
     journal.sections += [grid for grid in grids if grid.rows]
     if tallies:

@@ -1,5 +1,6 @@
 """The words around a journal's content, the same in the PDF and the workbook."""
 
+from daq.methods.base.steps import Role
 from daq.text import Text
 
 JOURNAL = Text("Test journal", "Журнал испытаний", "Журнал випробувань")
@@ -33,3 +34,12 @@ DURATION = Text("Duration", "Длительность", "Тривалість")
 NAME = Text("Name", "Фамилия", "Прізвище")
 REASON = Text("Reason", "Причина", "Причина")
 RESULTS = Text("Results", "Результаты", "Результати")
+SPECIMEN = Text("Specimen", "Образец", "Зразок")
+ROLES: dict[Role, Text] = {
+    "gauges": Text("Deformation", "Деформация", "Деформація"),
+    "load": Text("Load", "Нагрузка", "Навантаження"),
+    "torque": Text("Torque", "Крутящий момент", "Крутний момент"),
+    "angle": Text("Angle", "Угол поворота", "Кут повороту"),
+    "force": Text("Shear force", "Сдвигающее усилие", "Зсувне зусилля"),
+    "shear": Text("Shear displacement", "Деформация сдвига", "Деформація зсуву"),
+}

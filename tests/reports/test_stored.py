@@ -205,3 +205,14 @@ async def test_a_bench_sheet_shows_each_values_origin_and_the_corrections(tmp_pa
     assert fix["Its source"].startswith("instrument: balance, reading ")
     assert later.marks[0].en.startswith("ABANDONED") and later.digest == found.digest
     assert "Results" not in [part.title.en for part in later.summary]
+
+
+async def test_rows_stand_at_the_standards_times(tmp_path):
+    async with LabBench(tmp_path, OEDOMETER) as bench:
+        bench.feed(left=5, right=7)
+        bench.test = (await bench.do("start", rig="oed1", method="free-swell", sample="S"))["test"]
+        await bench.play(5 * HOUR, 60, left=5, right=lambda: round(7 - bench.now() / 60_000, 3))
+        rows = table_in(await journal(bench), "Readings at the scheduled times")
+    # GOST 24143-80, 4.3: at 5, 10, 30 and 60 min, then every 2 h.
+    assert [float(row["Time in the stage"]) for row in rows] == [0, 5, 10, 30, 60, 180, 300]
+    assert list(rows[4].values())[-5:] == ["2026-01-05 11:00:00", "60.00", "5.010", "6.940", "−0.030"]
