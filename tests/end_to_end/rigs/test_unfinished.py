@@ -9,7 +9,7 @@ from daq.methods import get_method, method_ids
 from simulators.soils import LOESS, DryingSpecimen, Oedometer, RingShear, Soil, TranslationalShear, Vane
 
 RIGID = partial(Oedometer, soil=Soil(cv_cm2_min=0.1), apparatus_at_1_mpa_mm=0)
-# The keys that no standard gives a value for.
+# The keys that the standards leave to the task or to the tool at hand.
 LEAST = {
     "apparatus-calibration": (Oedometer, {}),
     "free-swell": (Oedometer, {}),
