@@ -13,7 +13,7 @@ from pymodbus.pdu.register_message import (
 from drivers.api import GOOD, Action, ActionError, BusSettings, Link, Measurement
 from drivers.frames import Frame, damaged
 from drivers.modbus.framers import MBAP, RTU, RtuFramer, TcpFramer
-from drivers.modbus.registers import Registers, Table
+from drivers.modbus.registers import FUNCTIONS, Registers, Table
 from drivers.session import Question, Session
 
 _READS = {"holding": ReadHoldingRegistersRequest, "input": ReadInputRegistersRequest}
@@ -39,20 +39,26 @@ async def _transact(session: Session, request: ModbusPDU, is_read: bool = True) 
         await session.settle()
     sent = RTU.buildFrame(request)
     gap_s = 0 if settings.is_network else max(_GAP_CHARACTERS * settings.line.character_s, _SHORTEST_GAP_S)
-    return await session.ask(
-        Question(sent, request.dev_id, framer.expect(sent), gap_s=gap_s, may_repeat_request=not is_read)
+    question = Question(
+        sent, request.dev_id, framer.expect(sent), gap_s=gap_s, may_repeat_request=not is_read
     )
+    if is_read:
+        framer.questions[request.dev_id, request.function_code, request.address, request.count] = question
+    return await session.ask(question)
 
 
 async def read_registers(link: Link, address: int, table: Table, span: range) -> bytes | Measurement:
     """The registers' bytes, or the fault."""
-    request = _READS[table](dev_id=address, address=span.start, count=len(span))
-    session = _session(link)
-    frame = await _transact(session, request)
+    session, function, count = _session(link), FUNCTIONS[table], len(span)
+    framer, key = session.framer, (address, function, span.start, count)
+    if isinstance(framer, RtuFramer) and (question := framer.questions.get(key)):
+        frame = await session.ask(question)
+    else:
+        frame = await _transact(session, _READS[table](dev_id=address, address=span.start, count=count))
     await session.note(address, (table, span), frame)
     if frame.measurement.quality != GOOD:
         return frame.measurement
-    if frame.data[:2] != bytes([address, request.function_code]) or len(frame.data) != 2 + 2 * len(span):
+    if frame.data[:2] != bytes([address, function]) or len(frame.data) != 2 + 2 * count:
         return damaged(frame.data).measurement
     return frame.data[2:]
 

@@ -7,8 +7,9 @@ from pymodbus import ModbusException
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-from drivers.api import BUSY, DEVICE_ERROR, REJECTED, TIMEOUT
+from drivers.api import BUSY, DEVICE_ERROR, REJECTED, TIMEOUT, Measurement
 from drivers.frames import Frame, damaged, failure
+from drivers.session import Question
 
 _DECODER = DecodePDU(is_server=False)
 RTU = FramerRTU(_DECODER)
@@ -17,6 +18,7 @@ MBAP = FramerSocket(_DECODER)
 _READS = (3, 4)
 _ERROR_FLAG = 0x80
 _MBAP_BYTES = 7
+_NO_VALUE = Measurement(None)
 _EXCEPTIONS = {
     1: (REJECTED, "The device does not have this function. Check `table`."),
     2: (REJECTED, "The device has no such register. Check `register` (it counts from 0) and `table`."),
@@ -30,6 +32,9 @@ _EXCEPTIONS = {
 
 def _decoded(pdu: bytes, sender: Hashable, address: int) -> Frame:
     """An answer's data is the address, the function, and then the registers or the written values."""
+    if pdu[0] in _READS and len(pdu) > 2 and len(pdu) == 2 + pdu[1] and not pdu[1] & 1:
+        # Nearly every frame, and its registers are wanted as the bytes that they are.
+        return Frame("answer", _NO_VALUE, sender, None, bytes([address, pdu[0]]) + pdu[2:])
     try:
         reply = _DECODER.decode(pdu)
     except ModbusException:
@@ -47,6 +52,7 @@ class RtuFramer:
     """RTU has no start mark, so only the beginnings of replies that were asked for are candidates."""
 
     def __init__(self) -> None:
+        self.questions: dict[Hashable, Question] = {}  # the reads that are expected, ready to be asked again
         self._sizes: dict[bytes, int] = {}
         self._buffer = b""
         self.in_frame = False
@@ -71,8 +77,8 @@ class RtuFramer:
                 if len(candidate) < size:
                     self.in_frame = True
                     break
-                if pdu := RTU.decode(candidate)[3]:
-                    frames.append(_decoded(pdu, candidate[0], candidate[0]))
+                if not RTU.compute_CRC(candidate):  # that of a frame with its own CRC is zero
+                    frames.append(_decoded(candidate[1:-2], candidate[0], candidate[0]))
                     start += size
                     continue
                 frames.append(damaged(candidate, candidate[0]))
