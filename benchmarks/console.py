@@ -39,6 +39,12 @@ def await_verdicts(daemon: Daemon, layout: Layout) -> list[dict[str, Any]]:
         time.sleep(0.25)
 
 
+def open_board(daemon: Daemon, tests: list[str]) -> None:
+    """The board fetches each rig's small curve once."""
+    for test in tests:
+        fetch(daemon, f"/api/console/tests/{test}/curve?stage=1&points=80")
+
+
 @contextlib.contextmanager
 def in_use(daemon: Daemon, tests: list[str]) -> Iterator[list[float]]:
     """One window on the board of rigs and one on a test's curve. Gives the seconds that journals took."""
@@ -49,22 +55,16 @@ def in_use(daemon: Daemon, tests: list[str]) -> Iterator[list[float]]:
         while not done.wait(every_s):
             action()
 
-    def sparklines() -> None:
-        for test in tests:
-            if not done.is_set():
-                fetch(daemon, f"/api/console/tests/{test}/curve?stage=1&points=80")
-
     def journal() -> None:
         began = time.monotonic()
         if not fetch(daemon, f"/api/tests/{tests[-1]}/journal.pdf").startswith(b"%PDF"):
             raise BenchmarkError("The journal is not a PDF.")
         journals.append(time.monotonic() - began)
 
-    with ThreadPoolExecutor(4) as pool:
+    with ThreadPoolExecutor(3) as pool:
         users = [
             pool.submit(repeat, 1, lambda: fetch(daemon, "/api/console/live")),
             pool.submit(repeat, 2, lambda: fetch(daemon, f"/api/console/tests/{tests[-1]}/curve?stage=1")),
-            pool.submit(sparklines),
             pool.submit(repeat, 0, journal),
         ]
         try:

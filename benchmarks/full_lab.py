@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.console import await_verdicts, in_use
+from benchmarks.console import await_verdicts, in_use, open_board
 from benchmarks.figures import BenchmarkError, Figure
 from benchmarks.history import write_history
 from benchmarks.layout import FULL_LAB_RIGS, STAGE_AGE_S, Layout
@@ -22,6 +22,7 @@ class Cost(NamedTuple):
     cpu_percent: float
     memory_mb: float
     on_time_percent: float
+    opening_cpu_s: float
     delivered_per_s: float
     verdicts_s: float
     journal_s: float
@@ -33,6 +34,7 @@ def measure(_: Path, options: Namespace) -> Iterator[Figure]:
     yield Figure("CPU", cost.cpu_percent, "% of a core", at_most=10)
     yield Figure("Peak memory", cost.memory_mb, "MB", places=0, at_most=150)
     yield Figure("Polls within 50 ms of their slot", cost.on_time_percent, "%", places=2, at_least=99)
+    yield Figure("CPU while the board of rigs opens, with no curve cached", cost.opening_cpu_s, "s")
     yield Figure("A PDF journal of the 26 h stage", cost.journal_s, "s")
 
 
@@ -58,17 +60,20 @@ def _cost(rigs: int, seconds: int) -> Cost:
             with daemon:
                 tests = [rig["test"] for rig in await_verdicts(daemon, layout)]
                 verdicts_s = time.monotonic() - launched
-                first, first_count = Counters.of(daemon), heard.count()
                 with in_use(daemon, tests) as journals:
+                    closed = Counters.of(daemon)
+                    open_board(daemon, tests)
+                    opened, first_count = Counters.of(daemon), heard.count()
                     time.sleep(seconds)
-                    spent, delivered = Counters.of(daemon).since(first), heard.count() - first_count
-                memory_mb = peak_mb(daemon)
+                    last, delivered = Counters.of(daemon), heard.count() - first_count
+                spent, memory_mb = last.since(opened), peak_mb(daemon)
         if not delivered:
             raise BenchmarkError("No reading reached the subscriber.")
     return Cost(
         spent.cpu_percent,
         memory_mb,
-        spent.on_time_percent(len(layout.channels)),
+        last.since(closed).on_time_percent(len(layout.channels)),
+        opened.since(closed).cpu_s,
         delivered / spent.at_s,
         verdicts_s,
         statistics.median(journals),
