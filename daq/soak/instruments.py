@@ -42,7 +42,7 @@ class Instruments:
             registers = {name: Register(counter, resolution=1) for name, counter in counters.items()}
             self._add_bus(folder / bus, registers, 'unit = "count"\nevery = "40 ms"')
         began = time.monotonic()
-        gauges = {}
+        gauges: dict[str, Register] = {}
         for rig in RIGS:
             rate = _CREEP_MM_PER_S if rig == CREEPING_RIG else 0
 

@@ -36,8 +36,7 @@ class Subscriber:
         self._port = port
         self._subscribed = threading.Event()
         self._client = client = Client(CallbackAPIVersion.VERSION2)
-        topics = [(f"{_ROOT}/{topic}", 1) for topic in ("channel/+/reading", "event", "reply")]
-        client.on_connect = lambda *_: client.subscribe(topics)
+        client.on_connect = self._subscribe
         client.on_subscribe = lambda *_: self._subscribed.set()
         client.on_message = lambda _, __, message: self._hear(message)
 
@@ -67,6 +66,9 @@ class Subscriber:
             for command_id, keys in self._commands.copy().items():
                 self._client.publish(f"{_ROOT}/command", json.dumps(keys | {"id": command_id}), 1)
 
+    def _subscribe(self, *_: object) -> None:
+        self._client.subscribe([(f"{_ROOT}/{topic}", 1) for topic in ("channel/+/reading", "event", "reply")])
+
     def _hear(self, message: MQTTMessage) -> None:
         keys, levels = json.loads(message.payload), message.topic.split("/")
         if levels[-1] == "reply":
@@ -83,7 +85,7 @@ class Subscriber:
             return
         if seq < self.newest[stream]:
             self.violations.append(f"{message.topic}: seq {seq} first came after {self.newest[stream]}.")
-        self._heard[stream][seq] = message.payload
+        self._heard[stream][seq] = bytes(message.payload)
         self.newest[stream] = max(seq, self.newest[stream])
         if stream == EVENTS:
             self._follow(keys)

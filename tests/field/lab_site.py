@@ -1,5 +1,6 @@
 """A lab for one test: simulated instruments on ptys and sockets, and a real daemon that polls them."""
 
+import datetime
 import json
 import os
 import signal
@@ -7,8 +8,9 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-import openpyxl
-
+from daq.config.load import load_lab
+from daq.reports.stored import find_stored, stored_journal
+from daq.store import Reader
 from simulators import ModbusDevice, PtyWire, Register, TcpWire
 from tests.field.special_daemon import Clocks
 from tests.support import wait_for
@@ -97,11 +99,11 @@ class Site:
         return self.event("test_finished", rig=rig).evidence["results"]
 
     def journal(self, rig):
-        """All the text of a finished test's journal."""
-        path = self.folder / f"{rig}.xlsx"
-        self.daemon.cli("report", self.event("test_finished", rig=rig).test, "--output", path)
-        rows = (row for sheet in openpyxl.load_workbook(path) for row in sheet.values)
-        return "\n".join(str(cell) for row in rows for cell in row if cell is not None)
+        """All that a finished test's journal says, before it is laid out as a file."""
+        test, lab = self.event("test_finished", rig=rig).test, load_lab(self.daemon.config)
+        with Reader(lab.data_dir) as reader:
+            made = datetime.datetime.now(datetime.UTC)
+            return repr(stored_journal(reader, find_stored(reader, test), lab, made))
 
     def subscriber(self):
         return self.stack.enter_context(Subscriber(self.daemon.mqtt_port))

@@ -90,6 +90,21 @@ def test_failure_27_a_short_power_cut_just_after_a_load_is_not_taken_for_the_soi
     assert holds(site, "gauge") == ["zeroed"]
 
 
+def test_failure_27_a_lost_zero_is_found_though_the_soil_moved_on_before_the_next_reading(site):
+    soil = Quantity(0.1)
+    gauge = site.gauge("gauge", soil)
+    site.rig("gauge")
+    daemon = site.run(SHORT)
+    soil.set(0.4)
+    site.event("stage_stable")
+    daemon.kill()
+    gauge.zero()
+    soil.set(0.47)  # the power came back on Saturday, and the PC on Monday
+    daemon.start()
+    site.readings("gauge", 3)
+    assert site.events("gauge_jump")
+
+
 def test_failure_28_a_gauge_at_the_end_of_its_travel_is_never_stable(site):
     down, up = Quantity(21.8, CREEP / 5), Quantity(3.2, -CREEP / 5)
     site.gauge("plain", down, {"travel": (0, 25)}, range=[0, 25])

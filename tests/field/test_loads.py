@@ -90,7 +90,7 @@ def test_a_knock_starts_no_stage_and_a_load_hung_while_the_daemon_was_down_does(
 
 @pytest.mark.parametrize("fault", ["dies", "overloads"])
 def test_a_load_cell_that_fails_under_a_new_load_leaves_no_stale_verdict(site, fault):
-    soil, load = oedometer(site)
+    soil, _ = oedometer(site)
     cell = site.devices["oed-load"]
 
     def half_way_then_fail():
@@ -120,7 +120,7 @@ def test_a_forced_zero_of_the_load_cell_is_not_a_new_load(site):
 
 def test_gauges_are_polled_at_their_fastest_for_the_start_of_a_stage(site):
     site.tables["lab"]["fast_start"] = "2 s"
-    _, load = oedometer(site, every="1 h", fastest="0.1 s")
+    oedometer(site, every="1 h", fastest="0.1 s")
     site.gauge("control", lambda: 1)
     daemon = site.run(LONG)
     for stage in (1, 2):

@@ -117,6 +117,24 @@ def test_failure_17_a_kill_in_mid_write_loses_nothing_committed_and_a_cut_log_is
     assert site.readings("gauge", 3)[0].seq > after[-1].seq
 
 
+@pytest.mark.parametrize("mishap", ["deleted", "truncated", "log deleted"])
+def test_failure_17_a_store_that_is_spoiled_under_a_running_daemon_is_not_written_to_in_silence(site, mishap):
+    site.gauge("gauge", Quantity(5, CREEP))
+    site.rig("gauge")
+    hook, daemon = site.webhook(), site.run(SHORT)
+    site.readings("gauge", 5)
+    for path in daemon.data.glob("soildaq.sqlite-wal" if mishap == "log deleted" else "soildaq.sqlite*"):
+        if mishap != "truncated":
+            path.unlink()
+        elif not path.name.endswith("-shm"):
+            path.write_bytes(b"")
+    eventually(lambda: daemon.process.poll() is not None or hook.texts(), 20)
+    if daemon.process.poll() is not None:
+        daemon.start()  # as systemd would
+    eventually(lambda: any("store" in text for text in hook.texts()))
+    site.readings("gauge", 3)
+
+
 def limit_files(daemon, size):
     """The daemon can write nothing past this size in any file."""
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
