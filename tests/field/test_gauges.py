@@ -108,7 +108,7 @@ def test_failure_27_a_lost_zero_is_found_though_the_soil_moved_on_before_the_nex
 def test_failure_28_a_gauge_at_the_end_of_its_travel_is_never_stable(site):
     down, up = Quantity(21.8, CREEP / 5), Quantity(3.2, -CREEP / 5)
     site.gauge("plain", down, {"travel": (0, 25)}, range=[0, 25])
-    site.gauge("noisy", down, {"travel": (0, 25.002), "noise": 0.002}, range=[0, 25])
+    site.gauge("noisy", lambda: min(down(), 25), {"noise": 0.002}, range=[0, 25])
     site.gauge("beyond", down, {"travel": (0, 25.3)}, range=[0, 25])
     site.gauge("microns", down, {"travel": (0, 25)}, range=[0, 25000], unit="um", scale=1)
     site.gauge("reversed", up, {"travel": (0, 25)}, range=[0, 25])
