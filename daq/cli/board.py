@@ -77,7 +77,9 @@ def whole(state: LabState, zone: Zone) -> Group:
 def _rig_row(rig: RigState, zone: Zone) -> list[str | Text]:
     if rig.stage is None:
         return [rig.rig, "", "", "", "", "", "idle", ""]
-    verdict = rig.verdict + (", no readings" if rig.stale else ", held" if rig.holds else "")
+    verdict = rig.verdict + (
+        ", no readings" if rig.stale else ", held" if any(hold.kind != "jump" for hold in rig.holds) else ""
+    )
     return [
         rig.rig,
         rig.sample or "",

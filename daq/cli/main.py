@@ -48,6 +48,7 @@ COMMANDS = {
         "alerts": "alerts:app",
         "backup": "backup:backup",
         "restore": "backup:restore",
+        "schemas": "schemas:schemas",
         "soak": "soak:soak",
     },
 }

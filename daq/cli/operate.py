@@ -1,15 +1,19 @@
 """The commands that an operator sends to the running daemon."""
 
+import sys
 import uuid
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
-from daq.cli.client import send
+from daq.cli.client import fetch, send
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.cli.settings import Settings, keys_of
 from daq.config import load_config
+from daq.typed import InputError
+
+_KEYS_HINT = "A key with no option of its own is given as --set KEY=VALUE; `soildaq form METHOD` lists those."
 
 Rig = Annotated[str, typer.Argument(metavar="RIG")]
 Channel = Annotated[str, typer.Argument(metavar="CHANNEL")]
@@ -17,16 +21,37 @@ By = Annotated[str | None, typer.Option(envvar="SOILDAQ_OPERATOR", help="Your na
 SignedBy = Annotated[str, typer.Option(envvar="SOILDAQ_OPERATOR", help="Your name, for the record.")]
 Reason = Annotated[str, typer.Option(help="Why, for the record.")]
 AtStage = Annotated[int | None, typer.Option("--stage", help="Refuse unless the rig is at this stage.")]
+OfTest = Annotated[str | None, typer.Option(help="A finished test, in place of the running one.")]
 Time = Annotated[str | None, typer.Option(help='When it really happened, such as "09:30", if not now.')]
 
 
 def _send(config: Path, as_json: bool, command: str, **keys: Any) -> None:
     stated = {key: value for key, value in keys.items() if value is not None}
-    reply = send(load_config(config), {"id": uuid.uuid4().hex, "command": command, **stated})
+    try:
+        reply = send(load_config(config), {"id": uuid.uuid4().hex, "command": command, **stated})
+    except InputError as error:
+        if "this key is required" not in str(error):
+            raise
+        raise InputError(*error.problems, f"See `soildaq {command} --help`. {_KEYS_HINT}") from None
     if as_json:
         print_json(reply)
     else:
         print("\n".join(filter(None, [reply.get("message"), reply.get("action")])))
+
+
+def _confirmed_stage(config: Path, rig: str | None, finishing: bool) -> int | None:
+    """Ask a person at a terminal before a stage or a test is cut short. Scripts are not asked."""
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        return None
+    rigs = fetch(load_config(config), "/api/status")["rigs"]
+    state = next((one for one in rigs if one["rig"] == rig and one["test"]), None)
+    if state is None:
+        return None
+    if state["verdict"] in ("moving", "running"):
+        typer.confirm(f"Stage {state['stage']} on {rig} is not complete. End it all the same?", abort=True)
+    elif finishing and not state["last_stage"] and state["method"] != "monitor":
+        typer.confirm(f"The test on {rig} has more stages. Finish it all the same?", abort=True)
+    return int(state["stage"])
 
 
 def start(
@@ -67,6 +92,7 @@ def next_stage(
     as_json: AsJson = False,
 ) -> None:
     """Close the stage and begin the next. Run it just before you change the load."""
+    stage = stage or _confirmed_stage(config, rig, finishing=False)
     _send(config, as_json, "next", rig=rig, entries=keys_of(settings), stage=stage, time=time, by=by)
 
 
@@ -75,12 +101,24 @@ def finish(
     test: Annotated[str | None, typer.Option(help="Without a rig: end the whole of this series.")] = None,
     settings: Settings = None,
     stage: AtStage = None,
+    time: Time = None,
     by: By = None,
     config: ConfigFile = DEFAULT_CONFIG,
     as_json: AsJson = False,
 ) -> None:
     """End the test on a rig."""
-    _send(config, as_json, "finish", rig=rig, test=test, entries=keys_of(settings), stage=stage, by=by)
+    stage = stage or _confirmed_stage(config, rig, finishing=True)
+    _send(
+        config,
+        as_json,
+        "finish",
+        rig=rig,
+        test=test,
+        entries=keys_of(settings),
+        stage=stage,
+        time=time,
+        by=by,
+    )
 
 
 def ack(
@@ -150,11 +188,23 @@ def exclude(
     by: SignedBy,
     reason: Reason,
     channel: Annotated[str | None, typer.Option(help="One channel in place of all the rig's.")] = None,
+    test: OfTest = None,
     config: ConfigFile = DEFAULT_CONFIG,
     as_json: AsJson = False,
 ) -> None:
     """Keep some readings from verdicts and results. They stay in the store."""
-    _send(config, as_json, "exclude", rig=rig, channel=channel, start=start, end=end, by=by, reason=reason)
+    _send(
+        config,
+        as_json,
+        "exclude",
+        rig=rig,
+        channel=channel,
+        start=start,
+        end=end,
+        test=test,
+        by=by,
+        reason=reason,
+    )
 
 
 def offset(
@@ -165,11 +215,14 @@ def offset(
         str | None, typer.Option(help="To add, in place of cancelling the jumps found.")
     ] = None,
     time: Time = None,
+    test: OfTest = None,
     config: ConfigFile = DEFAULT_CONFIG,
     as_json: AsJson = False,
 ) -> None:
     """Cancel the jump of a gauge that was reset or set back."""
-    _send(config, as_json, "offset", channel=channel, amount=amount, time=time, by=by, reason=reason)
+    _send(
+        config, as_json, "offset", channel=channel, amount=amount, time=time, test=test, by=by, reason=reason
+    )
 
 
 def accept(

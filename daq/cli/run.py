@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import signal
+import sys
 from typing import Annotated, Literal
 
 import typer
@@ -24,6 +25,8 @@ def run(
 
     configure_logs(log_level, log_json)
     settings = load_config(config)
+    # After each system call the loop waits this long for a thread that is calculating. The default is 5 ms.
+    sys.setswitchinterval(0.0005)
     gc.freeze()  # what is imported lives for good, and need not be walked by every collection
 
     async def serve() -> None:

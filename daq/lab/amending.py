@@ -2,57 +2,42 @@
 
 from typing import Any
 
-from daq.lab import results, starting
+from daq.lab import starting
 from daq.lab.commands import Amend
 from daq.lab.core import Core
-from daq.lab.model import TEST, Stage, Test
-from daq.lab.record import load_test, procedure_of
+from daq.lab.model import Stage, Test
+from daq.lab.record import procedure_of
+from daq.lab.revising import revise
 from daq.lab.tests import Reply, Tests
 from daq.methods.base.fields import Override
 from daq.text import Text
 from daq.typed import InputError
 
 _AMENDED = Text(
-    "Test {test} is amended: {changes}. ({by}: {reason})",
-    "В испытание {test} внесена поправка: {changes}. ({by}: {reason})",
-    "До випробування {test} внесено поправку: {changes}. ({by}: {reason})",
+    "Test {test} is amended: {changes}.",
+    "В испытание {test} внесена поправка: {changes}.",
+    "До випробування {test} внесено поправку: {changes}.",
 )
 
 
 async def amend(core: Core, tests: Tests, command: Amend) -> Reply:
     if not (command.setup or command.results or command.entries):
         raise InputError("Nothing is amended: give `setup`, `entries` or `results`.")
-    await core.store.flush()
-    before = await core.store.read(lambda reader: load_test(reader, command.test))
-    draft = before.model_copy(deep=True)
-    _apply(draft, command)
-    if draft.state == "finished" or command.results:
-        found = await core.store.read(lambda reader: results.calculate(core, reader, draft))
-        draft.results, draft.warnings = found if draft.state == "finished" else ({}, [])
-    test = tests.open.get(before.id)
-    if (test.state if test else "finished") != before.state or before.state == "closing":
-        raise InputError(f"Test {before.id} has just changed. Try again.")
-    changes = _apply(test or before, command)
-    test = test or draft
-    for runner in tests.runners.values():
-        if runner.test is test:
-            runner.setup = runner.procedure.setup.model_validate(test.setup)
-    core.store.put(TEST, test.id, test.model_dump_json())
-    shown = "; ".join(f"{key}: {'—' if old is None else old} → {new}" for key, (old, new) in changes.items())
-    text = _AMENDED.format(test=test.id, changes=shown, by=command.by, reason=command.reason)
-    evidence = {"changes": changes, "reason": command.reason}
-    core.emit(
-        "test_amended",
-        text,
-        test=test.id,
-        sample=test.sample,
-        by=command.by,
-        simulated=test.simulated,
-        evidence=evidence | (results.evidence_of(core, test) if test.state == "finished" else {}),
+
+    def change(test: Test) -> tuple[Text, dict[str, Any]]:
+        changes = _apply(test, command)
+        shown = "; ".join(
+            f"{key}: {'—' if old is None else old} → {new}" for key, (old, new) in changes.items()
+        )
+        return _AMENDED.format(test=test.id, changes=shown), {"evidence": {"changes": changes}}
+
+    reply = await revise(
+        core, tests, command.test, "test_amended", command, change, checked=bool(command.results)
     )
-    if test.state == "finished":
-        core.spawn(results.keep_calibration(core, test))
-    return {"test": test.id, "message": text}
+    for runner in tests.runners.values():
+        if runner.test.id == command.test:
+            runner.setup = runner.procedure.setup.model_validate(runner.test.setup)
+    return reply
 
 
 def _apply(test: Test, command: Amend) -> dict[str, list[Any]]:

@@ -79,6 +79,7 @@ class Finish(Command):
     test: Word | None = None
     stage: int | None = None
     entries: dict[str, Any] = {}
+    time: Word | None = Field(default=None, description="When it really ended, if not now.")
 
 
 class Ack(Command):
@@ -142,6 +143,7 @@ class Exclude(Signed):
     channel: Word | None = None
     start: Word
     end: Word
+    test: Word | None = Field(default=None, description="If not the one that is running.")
 
 
 class AddOffset(Signed):
@@ -151,6 +153,7 @@ class AddOffset(Signed):
     channel: Word
     amount: Number | None = None
     time: Word | None = None
+    test: Word | None = Field(default=None, description="If not the one that is running.")
 
 
 class Accept(Signed):

@@ -122,6 +122,9 @@ class Core:
     def local(self, time_ms: int) -> datetime.datetime:
         return datetime.datetime.fromtimestamp(time_ms / 1000, datetime.UTC).astimezone(self.config.lab.zone)
 
+    def shown(self, time_ms: int) -> str:
+        return f"{self.local(time_ms):%Y-%m-%d %H:%M:%S}"
+
     def new_id(self) -> str:
         """The date and the next event's `seq`, which no restore or damage can make repeat."""
         return f"{self.local(self.clock.now().time_ms):%Y%m%d}-{self.store.issued.events + 1}"

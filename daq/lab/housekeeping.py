@@ -126,7 +126,7 @@ class Housekeeping:
             evidence = {"set_aside": aside.name if aside else None, "lost_tests": lost_tests}
             core.emit("store_recovered", text, advice=_ON_RECOVERY, alert="urgent", evidence=evidence)
             for runner in self._tests.runners.values():
-                runner.withdraw()
+                runner.standing.withdraw()
                 runner.stage.trusted_from = core.clock.tick_ms()
                 runner.tell("gap", _RECOVERED)
 

@@ -2,6 +2,8 @@
 
 from daq.lab.commands import Enter, FieldError, Read, Zero
 from daq.lab.core import Core
+from daq.lab.model import Offset
+from daq.lab.runner import Runner
 from daq.lab.tests import Reply, Tests
 from daq.records import GOOD, Reading, iso_time
 from daq.store import Reader
@@ -18,6 +20,11 @@ _BEFORE_STAGE = Text(
     "That is before stage {stage} on {rig} began, so it is not in that stage's window.",
     "Это раньше начала ступени {stage} на {rig}, поэтому в её окно отсчёт не входит.",
     "Це раніше за початок ступеня {stage} на {rig}, тому до його вікна відлік не входить.",
+)
+_CARRIED = Text(
+    "The test adds its last reading, {value:.10g} {unit}, to the later ones.",
+    "В испытании к следующим отсчётам прибавляется последний: {value:.10g} {unit}.",
+    "У випробуванні до наступних відліків додається останній: {value:.10g} {unit}.",
 )
 _DONE = {
     "zero": Text("{name} is zeroed.", "{name}: установлен ноль.", "{name}: встановлено нуль."),
@@ -52,11 +59,11 @@ class InstrumentCommands:
         if observation.quality != GOOD:
             raise FieldError({"value": observation.detail})
         if health.newest is not None and moment.tick_ms < health.newest.tick_ms:
-            last = f"{core.local(health.newest.time_ms):%Y-%m-%d %H:%M:%S}"
+            last = core.shown(health.newest.time_ms)
             raise FieldError({"time": f"{name} has a later reading already, at {last}. Enter them in order."})
         core.take(name, moment, observation)
         assert health.newest is not None
-        shown = f"{core.local(moment.time_ms):%Y-%m-%d %H:%M:%S}"
+        shown = core.shown(moment.time_ms)
         text = _ENTERED.format(name=name, value=command.value, unit=symbol(health.unit), time=shown)
         users = self._tests.using(name)
         evidence = {"seq": health.newest.seq, "raw": command.value, "time": iso_time(moment.time_ms)}
@@ -91,14 +98,41 @@ class InstrumentCommands:
                     if not getattr(command, key)
                 }
             )
-        before = health.newest.value if health.newest else None
+        for user in users:
+            await self._tests.ready(user.run.rig, None, user.test.id)
+        if users:
+            await core.instruments.read_now(name)
+        before = health.newest
+        if users and (before is None or before.quality != GOOD):
+            raise InputError(
+                f"{name} gives no good reading now, so the test would lose its place. Nothing was done."
+            )
         await core.instruments.act(name, action)
         text = _DONE[action].format(name=name)
+        if users and before is not None and before.raw is not None:
+            for user in users:
+                _carry_over_zero(user, name, before.raw, max(core.clock.tick_ms(), before.tick_ms + 1))
+            text = text.join(_CARRIED.format(value=before.value, unit=symbol(health.unit)))
         text = text.join(Text.same(f"({command.by or ''}: {command.reason})")) if command.reason else text
-        evidence = {"action": action, "before": before, "reason": command.reason, "forced": bool(users)}
+        evidence = {
+            "action": action,
+            "before": before and before.value,
+            "reason": command.reason,
+            "forced": bool(users),
+        }
         for about in [user.about() for user in users] or [{}]:
             core.emit("channel_zeroed", text, channel=name, by=command.by, evidence=evidence, **about)
         return {"message": text}
+
+
+def _carry_over_zero(runner: Runner, channel: str, raw: float, tick_ms: int) -> None:
+    """The step is known exactly, so it is cancelled at once."""
+    run, probe = runner.run, runner.probes[channel]
+    amount = round(probe.calibrated(raw) - probe.calibrated(0), 9)
+    run.offsets.append(Offset(channel=channel, from_tick=tick_ms, amount=amount))
+    run.lost_zero[channel], run.watched_to[channel] = run.lost_zero.get(channel, 0) + amount, tick_ms
+    runner.jumps.stand_at(probe, tick_ms, 0)
+    runner.save()
 
 
 def _last_reading(reader: Reader, channel: str, head: int) -> Reading | None:

@@ -6,6 +6,7 @@ import functools
 from daq.clock import Clock
 from daq.config import Config
 from daq.lab import commands, rig_state
+from daq.lab.adjustments import Adjustments
 from daq.lab.amending import amend
 from daq.lab.channels import ChannelHealth
 from daq.lab.core import Core, Instruments
@@ -14,6 +15,7 @@ from daq.lab.dispatcher import Dispatcher
 from daq.lab.housekeeping import GAP_S, Housekeeping
 from daq.lab.instrument_commands import InstrumentCommands
 from daq.lab.outages import Outages
+from daq.lab.start_command import StartCommand
 from daq.lab.state import ChannelState, LabState, RigState, SeriesState
 from daq.lab.tests import Reply, Tests
 from daq.records import iso_time
@@ -40,7 +42,8 @@ class Lab(Core):
         self._to_instruments = InstrumentCommands(self, self.tests)
         self.tickers += [self._housekeeping.tick, self._outages.tick]
         corrections, add = Corrections(self, self.tests), self.dispatcher.add
-        add(commands.Start, self.tests.start)
+        adjustments = Adjustments(self, self.tests)
+        add(commands.Start, StartCommand(self, self.tests).start)
         add(commands.Next, self.tests.next)
         add(commands.Finish, self.tests.finish)
         add(commands.Ack, self._ack)
@@ -50,8 +53,8 @@ class Lab(Core):
         add(commands.Zero, self._to_instruments.zero)
         add(commands.OverrideVerdict, corrections.override)
         add(commands.ChangeCriterion, corrections.criterion)
-        add(commands.Exclude, corrections.exclude)
-        add(commands.AddOffset, corrections.offset)
+        add(commands.Exclude, adjustments.exclude)
+        add(commands.AddOffset, adjustments.offset)
         add(commands.Accept, corrections.accept)
         add(commands.DropGauge, corrections.drop)
         add(commands.Amend, functools.partial(amend, self, self.tests))

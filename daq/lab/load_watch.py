@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from daq.clock import Moment
+from daq.lab import load_words
 from daq.lab.live import LiveRun, Onset
 from daq.lab.model import Probe, Values
 from daq.methods.base.steps import Step
@@ -20,27 +21,6 @@ _HANGING_MS = 60_000  # weights that go on one after another are one load
 _AWAIT_MS = 600_000
 _HURRY_MS = 30_000
 
-AWAITED = Text(
-    "the load cell reads {load:.1f} N, and the stage needs {wanted:.1f} N. No verdict is given meanwhile.",
-    "датчик показывает {load:.1f} Н, а для ступени нужно {wanted:.1f} Н. Решение не выносится.",
-    "датчик показує {load:.1f} Н, а для ступеня потрібно {wanted:.1f} Н. Рішення не ухвалюється.",
-)
-_OR_ACCEPT = Text(
-    "If the load is right as it is, accept it (soildaq accept {channel}).",
-    "Если нагрузка верна, подтвердите её (soildaq accept {channel}).",
-    "Якщо навантаження правильне, підтвердьте його (soildaq accept {channel}).",
-)
-_DRIFTED = Text(
-    "the load is {load:.1f} N, and it was {stage:.1f} N at the stage's start.",
-    "нагрузка равна {load:.1f} Н, а в начале ступени была {stage:.1f} Н.",
-    "навантаження дорівнює {load:.1f} Н, а на початку ступеня було {stage:.1f} Н.",
-)
-_ON_DRIFT = Text(
-    "Check the weights, and that the lever is level and free.",
-    "Проверьте гири, положение рычага и его свободный ход.",
-    "Перевірте гирі, положення важеля та його вільний хід.",
-)
-
 
 class LoadWatch:
     def __init__(
@@ -52,22 +32,40 @@ class LoadWatch:
         retime: Callable[[Onset], None],
     ) -> None:
         self.onset: Onset | None = None  # of a change that has not settled yet
+        self.channel = probe.channel
         self._live, self._probe = live, probe
         self._upcoming, self._advance, self._retime = upcoming, advance, retime
         self._level: float | None = None
         self._quiet: tuple[int, Values] = 0, {}
         self._lately: deque[tuple[int, float]] = deque(maxlen=5)
         self._steady_since = self._arrived_ms = 0
+        self._noise = 0.0  # the usual change between readings
         self._drifting = self._chased = False
         self._strayed: Onset | None = None  # when the load left the stage's for no step of the programme
 
     @property
     def changing(self) -> bool:
-        """Whether someone seems to be at the weights now."""
-        if self._strayed is None:
-            return self.onset is not None
-        since_ms = self._live.core.clock.tick_ms() - self._strayed.moment.tick_ms
-        return self.onset is not None or since_ms <= self._live.stage.patience_ms(_AWAIT_MS)
+        """Whether someone seems to be at the weights now. A change that never settles stops counting."""
+        now, stage, probe = self._live.core.clock.tick_ms(), self._live.stage, self._probe
+        if self.onset is not None:
+            slack_ms = (_SETTLE_READINGS + 2) * probe.period_ms + probe.fresh_ms
+            return now - self.onset.moment.tick_ms <= slack_ms + stage.patience_ms(2 * _HANGING_MS)
+        return self._strayed is not None and now - self._strayed.moment.tick_ms <= stage.patience_ms(
+            _AWAIT_MS
+        )
+
+    @property
+    def in_doubt(self) -> bool:
+        return self.hold() is not None or self._drifting
+
+    def hold(self) -> Text | None:
+        """Why the load holds the verdict back, if it does."""
+        stage = self._live.stage
+        if self.onset is not None and not self.changing:
+            return load_words.UNSTEADY
+        if not stage.awaits_load:
+            return None
+        return load_words.UNSTEADY if self._level is None else load_words.awaited(self._level, stage)
 
     def resume(self, tick_ms: int) -> None:
         """After a restart. A load that came meanwhile is still a change from the stage's."""
@@ -75,16 +73,17 @@ class LoadWatch:
         if self._level is None:
             self._drifting = stage.load_drift_n is not None
             known = None if self._drifting else stage.load_n
-            self._level = live.values.get(self._probe.channel) if known is None else known
+            self._level = live.values.get(self.channel) if known is None else known
             self._quiet, self._arrived_ms = (tick_ms, dict(live.values)), stage.tick_ms
 
     def begin_stage(self) -> None:
         stage, wanted = self._live.stage, self._live.stage.step.force_n
         self._drifting = self._chased = False
         self._arrived_ms, self._strayed = stage.tick_ms, None
-        if self._level is None and self._probe.channel in stage.baseline:
+        self.onset = self.onset if self.changing else None
+        if self._level is None and self.channel in stage.baseline:
             self._level, self._quiet = (
-                stage.baseline[self._probe.channel],
+                stage.baseline[self.channel],
                 (stage.baseline_tick, stage.baseline),
             )
         if wanted is not None and not stage.hands_on:
@@ -95,7 +94,7 @@ class LoadWatch:
     def accept(self) -> None:
         stage = self._live.stage
         stage.awaits_load, stage.load_n, self._strayed = False, self._level, None
-        self._drifting = False
+        self._drifting, self._chased, self.onset = False, False, None
         self._live.settle("stage/load")
 
     def add(self, moment: Moment, load: float) -> None:
@@ -108,8 +107,12 @@ class LoadWatch:
             if self.onset is not None:
                 self.onset = None
                 lately.clear()
+                if not self._live.stage.awaits_load:
+                    self._chased = False
+                    self._live.settle("stage/load")
             since_ms = tick_ms - lately[-1][0] if lately else 0
             self._level += (load - self._level) * min(1, since_ms / _LEVEL_FOLLOWS_MS)
+            self._noise += ((abs(load - lately[-1][1]) if lately else 0) - self._noise) / 8
             lately.append((tick_ms, load))
             if departure < threshold / 2:
                 self._quiet = tick_ms, dict(self._live.values)
@@ -132,21 +135,16 @@ class LoadWatch:
             self._changed(onset, old, self._level, tick_ms)
 
     def tick(self, now: Moment) -> None:
-        live, stage = self._live, self._live.stage
-        if not stage.awaits_load or self._chased or self.onset or self._level is None:
+        stage = self._live.stage
+        if self._chased or self._level is None or (self.onset is None and not stage.awaits_load):
             return
-        arrived = stage.load_n is not None
-        if now.tick_ms - self._arrived_ms >= stage.patience_ms(2 * _HANGING_MS if arrived else _AWAIT_MS, 1):
+        arrived = stage.load_n is not None or self.onset is not None
+        waited = now.tick_ms - self._arrived_ms >= stage.patience_ms(
+            2 * _HANGING_MS if arrived else _AWAIT_MS, 1
+        )
+        if (not self.changing if self.onset else waited) and (text := self.hold()):
             self._chased = True
-            live.tell(
-                "load_mismatch" if arrived else "load_due",
-                AWAITED.format(load=self._level, wanted=stage.step.force_n),
-                advice=live.present_action().join(_OR_ACCEPT.format(channel=self._probe.channel)),
-                alert="normal",
-                topic="stage/load",
-                channel=self._probe.channel,
-                evidence={"load_n": self._level, "wanted_n": stage.step.force_n},
-            )
+            load_words.tell_hold(self._live, self.channel, text, arrived, self._level)
 
     def _changed(self, onset: Onset, old: float, new: float, tick_ms: int) -> None:
         live, stage, wanted = self._live, self._live.stage, self._live.stage.step.force_n
@@ -217,7 +215,7 @@ class LoadWatch:
         if tick_ms is not None and tick_ms - stage.tick_ms > stage.patience_ms(_AWAIT_MS, 1):
             return False
         if len(stages) == 1:
-            return abs(stage.baseline.get(self._probe.channel, self._level or 0)) < self._least_n()
+            return abs(stage.baseline.get(self.channel, self._level or 0)) < self._least_n()
         return stage.step.tag == "monitor" or stage.step.pressure_mpa != stages[-2].step.pressure_mpa
 
     def _watch_drift(self, tick_ms: int) -> None:
@@ -230,26 +228,21 @@ class LoadWatch:
             return
         if stage.load_n is None:
             if not self._may_be_loaded(tick_ms):
-                stage.load_n = stage.baseline.get(self._probe.channel, self._level)
+                stage.load_n = stage.baseline.get(self.channel, self._level)
                 live.save()
             return
         load = sorted(value for _, value in self._lately)[len(self._lately) // 2]
-        drift, allowed = load - stage.load_n, max(abs(stage.load_n) * DRIFT, self._least_n() / 10)
+        drift, allowed = (
+            load - stage.load_n,
+            max(abs(stage.load_n) * DRIFT, self._least_n() / 10, 3 * self._noise),
+        )
         if abs(drift) <= allowed:
             self._drifting &= abs(drift) > allowed / 2
             return
         stage.load_drift_n = max(drift, stage.load_drift_n or 0, key=abs)
         if not self._drifting:
             self._drifting = True
-            live.tell(
-                "load_drift",
-                _DRIFTED.format(load=load, stage=stage.load_n),
-                advice=_ON_DRIFT,
-                alert="normal",
-                topic="stage/drift",
-                channel=self._probe.channel,
-                evidence={"load_n": load, "stage_load_n": stage.load_n},
-            )
+            load_words.tell_drift(live, self.channel, load)
 
     def _least_n(self) -> float:
         rig = self._live.core.config.rigs.get(self._live.run.rig)

@@ -22,6 +22,8 @@ APPARATUS = "apparatus"
 
 _HAND_READ_FRESH_MS = 15 * 60_000
 
+DoubtKind = Literal["zeroed", "set_back", "jump", "stuck", "at_end"]
+JUMPS = ("zeroed", "set_back", "jump")
 Starter = Literal["operator", "load", "programme"]
 Values = dict[str, float]
 """By channel: calibrated, offset, and in its role's unit and direction."""
@@ -60,18 +62,33 @@ class Offset(_Stored):
 
 
 class Exclusion(_Stored):
-    channel: str | None  # None for all of the rig's
+    """Readings by their `seq`, both ends included: one entered later for the same time is not among them."""
+
+    seqs: dict[str, tuple[int, int]]  # by channel
     from_tick: int
     to_tick: int
 
 
 class Doubt(_Stored):
-    """A reason not to trust a channel. All but a plain `jump` hold the verdict back."""
+    """A reason not to trust a channel."""
 
-    kind: Literal["zeroed", "jump", "stuck", "at_end"]
+    kind: DoubtKind
     channel: str
     tick_ms: int
     size: float = 0  # of a jump, in the channel's unit
+
+    @property
+    def holds(self) -> bool:
+        """Whether it holds the verdict back."""
+        return self.kind != "jump"
+
+
+class Withdrawn(_Stored):
+    """A verdict that stood between two ticks."""
+
+    done_tick: int
+    until_tick: int
+    evidence: dict[str, Any]
 
 
 class Stage(_Stored):
@@ -92,6 +109,7 @@ class Stage(_Stored):
     ended_by: str | None = None  # the kind of the condition that was met, or "override"
     done_tick: int | None = None
     evidence: dict[str, Any] = {}  # of the verdict, or of the window at an early end
+    withdrawn: Withdrawn | None = None  # the last verdict that the readings took back
     reminded_tick: int | None = None  # when the reading or entry last reminded of fell due
     # Set when it is closed.
     end_tick: int | None = None
@@ -115,6 +133,19 @@ class Stage(_Stored):
     @property
     def first_tick(self) -> int:
         return max(self.tick_ms, self.baseline_tick + 1)
+
+    def as_at(self, last_ms: int, next_ms: int) -> None:
+        """Put the verdict back, for a stage that ended at some moment between two ticks in the past."""
+        if self.done_tick is not None and self.done_tick > next_ms:
+            self.ended_by, self.done_tick, self.stable = None, None, False
+        old = self.withdrawn
+        if self.ended_by is None and old is not None and old.done_tick <= last_ms < old.until_tick:
+            self.ended_by, self.done_tick, self.stable, self.evidence = (
+                "stable",
+                old.done_tick,
+                True,
+                old.evidence,
+            )
 
     def patience_ms(self, longest_ms: int, share: int = 10) -> int:
         """A wait that suits real stages, cut to a part of the window under a very short criterion."""
@@ -144,6 +175,7 @@ class Run(_Stored):
     doubts: list[Doubt] = []
     near_end: list[str] = []  # the gauges that have been warned of
     lost_zero: dict[str, float] = {}  # by gauge: how far along its travel it was when it zeroed itself
+    watched_to: dict[str, int] = {}  # by channel: the tick of the last step that was dealt with
     finished: bool = False
     complete: bool = False  # its programme ran to the end
 
@@ -157,11 +189,29 @@ class Run(_Stored):
     def roles(self) -> list[Role]:
         return list(dict.fromkeys(probe.role for probe in self.probes))
 
-    def corrected(self, probe: Probe, tick_ms: int, raw: float) -> float | None:
-        """A good reading in its role's unit, or None if it is excluded."""
-        for gap in self.exclusions:
-            if gap.channel in (None, probe.channel) and gap.from_tick <= tick_ms <= gap.to_tick:
-                return None
+    def probe(self, channel: str) -> Probe:
+        return next(probe for probe in self.probes if probe.channel == channel)
+
+    def doubted(self, channel: str, *kinds: str) -> list[Doubt]:
+        return [doubt for doubt in self.doubts if doubt.channel == channel and doubt.kind in kinds]
+
+    def forget(self, channel: str, *kinds: str) -> None:
+        self.doubts = [doubt for doubt in self.doubts if doubt.channel != channel or doubt.kind not in kinds]
+
+    def stage_at(self, tick_ms: int) -> Stage:
+        return next((stage for stage in reversed(self.stages) if stage.tick_ms <= tick_ms), self.stages[0])
+
+    def add_offsets(self, offsets: list[Offset]) -> None:
+        self.offsets += offsets
+        # The soil's own movement at that moment is cancelled too, so no window may span it.
+        self.stage.trusted_from = max(self.stage.trusted_from, *(offset.from_tick for offset in offsets))
+
+    def began_tick(self) -> int:
+        """The earliest that a reading of this run can be."""
+        return self.stages[0].baseline_tick - max((probe.fresh_ms for probe in self.probes), default=0)
+
+    def corrected(self, probe: Probe, tick_ms: int, raw: float) -> float:
+        """A good reading in its role's unit."""
         value = probe.calibrated(raw)
         for offset in self.offsets:
             if offset.channel == probe.channel and tick_ms >= offset.from_tick:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.lab.judge import Judge, Window
+from daq.lab.jump_watch import unseen_fall
 from daq.lab.model import Run, Stage, Values
 from daq.lab.series import FOREVER, Latest, latest, samples
 from daq.methods.base.steps import Role
@@ -22,16 +23,21 @@ class Rebuilt:
     baseline: Values
     sampled: dict[Role, int]  # the tick of each role's newest sample that the judge has seen
     unjudged: list[tuple[int, Role, float]]
+    falls: dict[str, tuple[Latest, Latest] | None]
 
 
 def rebuild(
     reader: Reader, run: Run, stage: Stage, heads: Mapping[str, int], judged: Mapping[Role, int] | None
 ) -> Rebuilt:
     """Samples newer than the `judged` ticks are left for the live path. With None there are none such."""
-    began = run.stages[0].baseline_tick - max((probe.fresh_ms for probe in run.probes), default=0)
+    began = run.began_tick()
     before = latest(reader, run, began, stage.baseline_tick, heads)
     last = latest(reader, run, began, FOREVER, heads)
-    found = Rebuilt(Judge(run, stage), last, {name: one.value for name, one in before.items()}, {}, [])
+    found = Rebuilt(Judge(run, stage), last, {name: one.value for name, one in before.items()}, {}, [], {})
+    if judged is None:
+        found.falls = {
+            name: unseen_fall(reader, run, run.probe(name), one, heads) for name, one in last.items()
+        }
     window = found.judge.window
     for role in run.roles():
         ticks = [last[probe.channel].tick_ms for probe in run.probes_of(stage, role) if probe.channel in last]
@@ -60,14 +66,12 @@ def _refill(
     earlier = max(stage.first_tick, min(first, last - _FORECAST_WINDOWS * window_ms))
     period_ms = max(probe.period_ms for probe in run.probes_of(stage, window.role))
     stride = max(1, (last - earlier) // period_ms // _FORECAST_SAMPLES)
-    observe = window.detector.observe
     for part in samples(reader, run, stage, window.role, earlier, last, heads):
         values_nm = np.rint(part.value * window.nm_per_unit).astype(np.int64)
         for tick, value in zip(part.tick_ms[::stride].tolist(), values_nm[::stride].tolist(), strict=True):
             window.forecaster.add(tick, value)
         needed = part.tick_ms >= first
-        for tick, value in zip(part.tick_ms[needed].tolist(), values_nm[needed].tolist(), strict=True):
-            observe(tick, value)
+        window.detector.observe_all(part.tick_ms[needed], values_nm[needed])
         window.newest_ms = int(part.tick_ms[-1])
 
 

@@ -125,7 +125,7 @@ def _every_sample(folder: Path, run: Run, stage: Stage) -> Iterator[tuple[int, V
 def _from_readings(reader: Reader, run: Run, stage: Stage) -> StageRecord:
     """The stored baseline and end give way to the readings, which later corrections may have changed."""
     lead = run.lead_role(stage)
-    began = run.stages[0].baseline_tick - max((probe.fresh_ms for probe in run.probes), default=0)
+    began = run.began_tick()
     baseline = {name: last.value for name, last in latest(reader, run, began, stage.baseline_tick).items()}
     peaks: dict[Role, float] = {}
     peak_ticks: dict[Role, int] = {}

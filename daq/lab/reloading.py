@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from daq.lab.live import LiveRun
 from daq.lab.rebuild import Rebuilt, rebuild
@@ -72,8 +73,8 @@ class Reloader:
         while True:
             try:
                 await store.flush()
-                run, stage = live.run, live.stage
-                found = await store.read(lambda r: rebuild(r, run, stage, heads, self._judged))  # noqa: B023
+                question = partial(rebuild, run=live.run, stage=live.stage, heads=heads, judged=self._judged)
+                found = await store.read(question, long=True)
                 break
             except Exception as error:
                 if not isinstance(error, StoreError):

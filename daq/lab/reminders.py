@@ -20,9 +20,9 @@ _ENTER = Text(
     "Введіть його в консолі або командою: soildaq enter {name} ЗНАЧЕННЯ",
 )
 _STALLED = Text(
-    "no usable reading for {time}, so the stage is not being judged. {cause}",
-    "нет пригодных отсчётов уже {time}, ступень не оценивается. {cause}",
-    "немає придатних відліків уже {time}, ступінь не оцінюється. {cause}",
+    "no usable reading of {names} for {time}. {cause}",
+    "нет пригодных отсчётов {names} уже {time}. {cause}",
+    "немає придатних відліків {names} уже {time}. {cause}",
 )
 _ON_STALL = Text(
     "Look at the instrument, and at its range and unit in the configuration.",
@@ -49,19 +49,26 @@ class Reminders:
         self._period_ms = max((probe.period_ms for probe in self._probes), default=0)
         self.sampled: dict[Role, int] = {}  # each role's newest sample
         self._due: tuple[int, int] | None = None  # a sample's tick, and the reading due after it
-        self._starved_since: int | None = None
-        self._stalled = False
+        self._stall_ms = {
+            probe.role: max(5 * probe.period_ms, live.stage.patience_ms(_STALL_MS, 1))
+            for probe in sorted(live.run.probes, key=lambda probe: probe.period_ms)
+            if not live.stage.hands_on
+            and not any(one.manual for one in live.run.probes_of(live.stage, probe.role))
+        }
+        # Each role's first sample also settles a stall from before a restart.
+        self._starved_since: dict[Role, int] = dict.fromkeys(self._stall_ms, live.core.clock.tick_ms())
+        self._stalled: set[Role] = set()
         self._rate_from: tuple[int, float] | None = None
         self._rate_side = self._rate_told = 0
         self._under_way = False
 
     def add(self, role: Role, tick_ms: int, value: float) -> None:
         self.sampled[role] = tick_ms
-        if role == self.lead and (self._starved_since is not None or self._hand_read):
-            self._starved_since, self._stalled = None, False
-            self._live.settle("stage/stall")
-            if self._stage.until_entry is None:
-                self._live.settle("stage/due")
+        if self._starved_since.pop(role, None) is not None:
+            self._stalled.discard(role)
+            self._live.settle(f"stage/stall/{role}")
+        if self._hand_read and role == self.lead and self._stage.until_entry is None:
+            self._live.settle("stage/due")
         rate = self._stage.step.rate
         if rate is not None and rate.role == role and self._stage.ended_by is None:
             self._watch_rate(tick_ms, value)
@@ -94,8 +101,9 @@ class Reminders:
                 text = _READING_DUE.format(names=", ".join(self._hand_read))
                 advice = _ENTER.format(name=self._hand_read[0])
             live.tell("reading_due", text, advice=advice, alert="normal", topic="stage/due")
-        if self._probes and not (self._hand_read or self._stalled or stage.hands_on):
-            self._watch_stall(now.tick_ms)
+        for role, limit_ms in self._stall_ms.items():
+            if now.tick_ms - self.sampled.get(role, stage.tick_ms) >= limit_ms and role not in self._stalled:
+                self._watch_stall(role, now.tick_ms)
 
     def _reading_after(self, last_ms: int) -> int:
         channels = self._live.core.config.channels
@@ -107,22 +115,24 @@ class Reminders:
         due_s = next(s for s in self._stage.step.rows.times() if s > age_s + min(age_s / 10, 300))
         return self._stage.tick_ms + round(due_s * 1000)
 
-    def _watch_stall(self, now_ms: int) -> None:
-        live = self._live
-        silent_ms = now_ms - self.sampled.get(self.lead, self._stage.tick_ms)
-        if silent_ms < max(5 * self._period_ms, self._stage.patience_ms(_STALL_MS, 1)):
-            return
-        # After a sleep or a restart the instruments get their turn first.
-        if self._starved_since is None:
-            self._starved_since = now_ms
-        healths = [live.core.channels.get(probe.channel) for probe in self._probes]
-        if any(health and health.offline for health in healths):
-            self._starved_since = now_ms
-        elif now_ms - self._starved_since >= 3 * self._period_ms + 3000 * live.core.clock.speed:
-            self._stalled = True
-            cause = " ".join(f"{h.channel.name}: {h.detail}" for h in healths if h and h.detail)
-            text = _STALLED.format(time=duration_text(silent_ms / 1000), cause=cause)
-            live.tell("test_stalled", text, advice=_ON_STALL, alert="urgent", topic="stage/stall")
+    def _watch_stall(self, role: Role, now_ms: int) -> None:
+        live, probes = self._live, self._live.run.probes_of(self._stage, role)
+        silent_ms = now_ms - self.sampled.get(role, self._stage.tick_ms)
+        healths = [live.core.channels.get(probe.channel) for probe in probes]
+        # After a sleep, a restart or an outage, the instruments get their turn first.
+        if role not in self._starved_since or any(health and health.offline for health in healths):
+            self._starved_since[role] = now_ms
+        elif (
+            now_ms - self._starved_since[role]
+            >= 3 * max(p.period_ms for p in probes) + 3000 * live.core.clock.speed
+        ):
+            self._stalled.add(role)
+            faulty = [health for health in healths if health and health.detail]
+            names = [health.channel.name for health in faulty] or [probe.channel for probe in probes]
+            cause = " ".join(health.detail for health in faulty)
+            text = _STALLED.format(names=", ".join(names), time=duration_text(silent_ms / 1000), cause=cause)
+            topic = f"stage/stall/{role}"
+            live.tell("test_stalled", text, advice=_ON_STALL, alert="urgent", topic=topic, channel=names[0])
 
     def _watch_rate(self, tick_ms: int, value: float) -> None:
         rate = self._stage.step.rate

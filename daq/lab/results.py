@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from daq.lab.core import Core
+from daq.lab.doubts import doubt_text
 from daq.lab.model import APPARATUS, OPEN_TEST, TEST, Test
 from daq.lab.record import sheet_of
 from daq.store import Reader, StoreError
@@ -12,6 +13,7 @@ from daq.text import Text
 from daq.typed import InputError
 
 CALIBRATION_METHOD = "apparatus-calibration"
+APPARATUS_VALID_DAYS = 365
 
 _RETRY_S = 2.0
 _FINISHED = Text(
@@ -24,6 +26,16 @@ _JOURNAL = Text(
     "Сформируйте журнал: soildaq report {test} --output {test}.pdf",
     "Сформуйте журнал: soildaq report {test} --output {test}.pdf",
 )
+_OWN_CRITERION = Text(
+    "Stages were judged by {used}, in place of the standard's criterion.",
+    "Ступени оценивались по критерию {used} вместо стандартного.",
+    "Ступені оцінювалися за критерієм {used} замість стандартного.",
+)
+_NOT_KEPT = Text(
+    "The calibration was cut short, so later tests do not use it.",
+    "Тарировка выполнена не полностью, поэтому в испытаниях она не используется.",
+    "Тарування виконано не повністю, тому у випробуваннях воно не використовується.",
+)
 _NO_RESULTS = Text("There are no results: {cause}", "Результатов нет: {cause}", "Результатів немає: {cause}")
 
 
@@ -35,7 +47,12 @@ def calculate(core: Core, reader: Reader, test: Test) -> tuple[dict[str, Any], l
         results: dict[str, Any] = json.loads(json.dumps(outcome.values(), allow_nan=False))
     except (ArithmeticError, ValueError):
         raise InputError("The numbers are too large or too small to calculate with.") from None
-    return results, outcome.all_warnings()
+    own = [doubt_text(run, doubt) for run in test.runs for doubt in run.doubts if doubt.holds]
+    if test.method != "monitor":
+        own += [_OWN_CRITERION.format(used=run.criterion.text) for run in test.runs if run.criterion]
+    if test.method == CALIBRATION_METHOD and not _is_whole(test):
+        own.append(_NOT_KEPT)
+    return results, [*outcome.all_warnings(), *dict.fromkeys(own)]
 
 
 def finished_text(test: Test) -> Text:
@@ -82,7 +99,7 @@ async def conclude(core: Core, test: Test, by: str | None) -> None:
 
 async def keep_calibration(core: Core, test: Test) -> None:
     """A rig keeps the newest complete calibration of each kind: of its frame, and of its filters."""
-    if test.method != CALIBRATION_METHOD or not all(run.complete for run in test.runs):
+    if test.method != CALIBRATION_METHOD or not _is_whole(test):
         return
     rig = test.runs[0].rig
     results = {key: value for key, value in test.results.items() if value not in (None, [])}
@@ -93,6 +110,10 @@ async def keep_calibration(core: Core, test: Test) -> None:
     if results and not newer:
         kept = {other: values for other, values in kept.items() if not values.keys() & results.keys()}
         core.store.put(APPARATUS, rig, json.dumps(kept | {test.id: results}))
+
+
+def _is_whole(test: Test) -> bool:
+    return all(run.complete and all(stage.ended_by for stage in run.stages) for run in test.runs)
 
 
 def _number(test_id: str) -> int:

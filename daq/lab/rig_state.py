@@ -2,9 +2,8 @@
 
 from weakref import WeakKeyDictionary
 
-from daq.lab.gauge_watch import doubt_text
+from daq.lab.doubts import doubt_text
 from daq.lab.judge import Window
-from daq.lab.load_watch import AWAITED
 from daq.lab.runner import Runner
 from daq.lab.state import Hold, RigState, Verdict
 from daq.records import iso_time
@@ -13,6 +12,7 @@ from daq.text import Language, Text
 _FORECAST_EVERY_S = 60
 _SETTLED_BY = {
     "zeroed": ["offset", "accept"],
+    "set_back": ["offset", "accept"],
     "jump": ["offset", "accept"],
     "stuck": ["drop", "accept"],
     "at_end": ["offset", "drop"],
@@ -123,18 +123,20 @@ def _holds(runner: Runner, language: Language) -> list[Hold]:
         Hold(
             kind=doubt.kind,
             channel=doubt.channel,
-            message=doubt_text(doubt, runner.probes[doubt.channel])[language],
+            message=doubt_text(runner.run, doubt)[language],
             commands=[name for name in _SETTLED_BY[doubt.kind] if name != "drop" or len(stage.gauges) > 1],
         )
         for doubt in runner.run.doubts
     ]
-    cell = next((probe.channel for probe in runner.run.probes if probe.role == "load"), None)
-    if stage.awaits_load and cell is not None:
-        words = AWAITED.format(load=runner.values.get(cell, float("nan")), wanted=stage.step.force_n)[
-            language
-        ]
+    if runner.load is not None and (text := runner.load.hold()):
+        words = text[language]
         holds.append(
-            Hold(kind="load", channel=cell, message=words[0].upper() + words[1:], commands=["accept"])
+            Hold(
+                kind="load",
+                channel=runner.load.channel,
+                message=words[0].upper() + words[1:],
+                commands=["accept"],
+            )
         )
     if runner.reloader.busy:
         holds.append(Hold(kind="reloading", message=_READING_BACK[language]))

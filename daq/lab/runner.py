@@ -1,37 +1,37 @@
-"""One running specimen: its readings become samples, its samples verdicts, and its stages follow on."""
-
-from collections.abc import Mapping
-from typing import Any
+"""One running specimen: its readings go to those who watch and judge them, and its stages follow on."""
 
 from daq.clock import Moment
 from daq.lab import verdicts
 from daq.lab.core import Core
 from daq.lab.gauge_watch import GaugeWatch
 from daq.lab.judge import Judge
+from daq.lab.jump_watch import JumpWatch
 from daq.lab.live import LiveRun, Onset
 from daq.lab.load_watch import LoadWatch
-from daq.lab.model import Run, Starter, Test
+from daq.lab.model import Probe, Run, Starter, Test
 from daq.lab.rebuild import Rebuilt
 from daq.lab.reloading import Reloader
 from daq.lab.reminders import Reminders
 from daq.lab.series import Sampler
+from daq.lab.standing import Standing
 from daq.methods.base.steps import Role, Step
 from daq.records import GOOD, Observation, Reading, iso_time
-from daq.text import Text
-
-_REPLAN_S = 30.0
 
 
 class Runner(LiveRun):
     def __init__(self, core: Core, test: Test, run: Run) -> None:
         super().__init__(core, test, run)
         self.probes = {probe.channel: probe for probe in run.probes}
-        self.gauges = GaugeWatch(self, self.loading)
+        self.gauges = GaugeWatch(self)
+        self.jumps = JumpWatch(self, self.loading, self.gauges.forget_rests)
         cell = next((probe for probe in run.probes if probe.role == "load"), None)
         self.load = LoadWatch(self, cell, self.upcoming, self._loaded, self._retime) if cell else None
         self.reloader = Reloader(self, self._install, self._take)
         self._hand_read = {probe.role for probe in run.probes if probe.manual}
-        self._upcoming: tuple[int, Step | None] | None = None
+
+    @property
+    def judge(self) -> Judge:
+        return self.standing.judge
 
     def attach(self) -> None:
         for channel in self.probes:
@@ -46,7 +46,7 @@ class Runner(LiveRun):
         self.core.alerts.resolve_all(self.subject(""))
 
     def resume(self) -> None:
-        self._reset()
+        self._reset(Judge(self.run, self.stage))
         self.reloader.start(None)
 
     def reload(self) -> None:
@@ -55,42 +55,31 @@ class Runner(LiveRun):
 
     def judge_anew(self) -> None:
         """After a correction. A hand-read gauge's last sample counts again: the next may be hours off."""
+        if self.stage.ended_by != "override":
+            self.standing.withdraw()
         sampled = self.reminders.sampled
         self.reloader.start({role: tick - (role in self._hand_read) for role, tick in sampled.items()})
 
     def upcoming(self) -> Step | None:
-        now = self.core.clock.tick_ms()
-        if self._upcoming is None or self.core.clock.real_s(now - self._upcoming[0]) > _REPLAN_S:
-            self._upcoming = now, self.step_after(self.judge.peaks)
-        return self._upcoming[1]
-
-    def next_advice(self) -> Text:
-        self._upcoming = None
-        step = self.upcoming()
-        return verdicts.advice_after(self.run.rig, self.action(step, self.stage.step) if step else None)
+        return self.standing.upcoming()
 
     def loading(self) -> bool:
         return self.load is not None and self.load.changing
 
     def trusted(self) -> bool:
-        return not (self.stage.awaits_load or any(doubt.kind != "jump" for doubt in self.run.doubts))
+        unknown_load = self.stage.awaits_load or (self.load is not None and self.load.onset is not None)
+        return not (unknown_load or any(doubt.holds for doubt in self.run.doubts))
 
     def now(self) -> Onset:
         """The moment of an operator's command, or of the load that they hung just before it."""
-        if self.load is not None and self.load.onset is not None:
+        if self.load is not None and self.load.onset is not None and self.load.changing:
             return self.load.onset
         now = self.core.clock.now()
         return Onset(now, now.tick_ms, dict(self.values))
 
-    def begin(
-        self,
-        step: Step,
-        at: Onset,
-        started_by: Starter,
-        by: str | None = None,
-    ) -> None:
+    def begin(self, step: Step, at: Onset, started_by: Starter, by: str | None = None) -> None:
         self.add_stage(step, at, started_by)
-        self.gauges.begin_stage()
+        self.jumps.begin_stage()
         self.core.alerts.resolve_all(self.subject("stage/"))
         if self.load:
             self.load.begin_stage()
@@ -105,68 +94,33 @@ class Runner(LiveRun):
             | step.model_dump(include={"tag", "pressure_mpa", "force_n"}),
         )
 
-    def close(
-        self, at: Onset, entries: Mapping[str, Any], by: str | None = None, final: bool = False
-    ) -> None:
-        stage, window = self.stage, self.judge.window
-        stage.end_tick, stage.final = max(at.baseline_tick, stage.tick_ms), dict(at.baseline)
-        stage.peaks, stage.entries = dict(self.judge.peaks), dict(entries)
-        if stage.done_tick is not None and stage.done_tick > at.moment.tick_ms:
-            stage.ended_by, stage.done_tick, stage.stable = None, None, False  # it is closed in the past
-        if (
-            stage.ended_by is None
-            and stage.until_entry
-            and not (final and self.needs_entries() and not entries)
-        ):
-            stage.ended_by, stage.done_tick = "entry", stage.end_tick
-        elif stage.ended_by is None:
-            stage.evidence = window.evidence() if window else {}
-            self.tell("deviation", verdicts.EARLY, by=by, evidence=stage.evidence | {"deviation": "early"})
-
-    def withdraw(self) -> None:
-        """Take the verdict away: it rested on something that no longer stands."""
-        stage = self.stage
-        stage.stable = False
-        if self.judge.window:
-            self.judge.window.detector.stable = False
-        if stage.ended_by in ("stable", "override", "peak", "travel"):
-            stage.ended_by, stage.done_tick, stage.evidence = None, None, {}
-            self.settle("stage/verdict")
-
     def _restart(self, at: Onset) -> None:
         self.reloader.cancel()
-        self._reset()
-        now = self.core.clock.tick_ms()
-        if at.moment.tick_ms < now:
+        self._reset(Judge(self.run, self.stage))
+        if at.moment.tick_ms < self.core.clock.tick_ms():
             self.reload()
         if not self.stage.hands_on:
-            self.core.instruments.hurry(
-                self.probes, at.moment.tick_ms + round(self.core.config.lab.fast_start * 1000)
-            )
+            until_ms = at.moment.tick_ms + round(self.core.config.lab.fast_start * 1000)
+            self.core.instruments.hurry(self.probes, until_ms)
 
-    def _reset(self) -> None:
+    def _reset(self, judge: Judge) -> None:
         run, stage = self.run, self.stage
-        self.judge, self.reminders, self._upcoming = Judge(run, stage), Reminders(self), None
+        self.standing, self.reminders = Standing(self, judge, self._go_on), Reminders(self)
         self._samplers = {
             role: Sampler(run.probes_of(stage, role), stage.bridge_mm if role == "gauges" else 0)
             for role in run.roles()
         }
 
     def _install(self, found: Rebuilt) -> None:
-        self._reset()
-        self.judge = found.judge
-        if found.judge.window:
-            found.judge.window.detector.stable = self.stage.stable
+        stage = self.stage
+        self._reset(found.judge)
         self.reminders.sampled.update(found.sampled)
         self.values = {name: last.value for name, last in found.latest.items()}
-        self.stage.baseline |= found.baseline
+        stage.baseline |= found.baseline
         for name, last in found.latest.items():
-            self.gauges.resume(self.probes[name], last)
+            self.jumps.resume(self.probes[name], last, found.falls.get(name))
         if self.load:
             self.load.resume(max((last.tick_ms for last in found.latest.values()), default=0))
-        stage = self.stage
-        if "gauges" in self._hand_read and len(stage.gauges) > 1 and found.unjudged:
-            self.gauges.compare(max(found.unjudged)[0])
         for tick_ms, role, value in sorted(found.unjudged):
             if self.stage is stage:
                 # Polled readings that were read back have not passed the watch on the gauges.
@@ -178,84 +132,55 @@ class Runner(LiveRun):
 
     def _take(self, reading: Reading) -> None:
         name, _, time_ms, tick_ms, _, raw, unit, quality = reading
-        probe, stage, value = self.probes[name], self.stage, None
+        probe, value = self.probes[name], None
         if quality == GOOD and raw is not None and unit == probe.unit:
-            value = self.run.corrected(probe, tick_ms, raw)
-        if value is not None and raw is not None:
-            self.values[name] = value
-            if name not in stage.baseline:
-                stage.baseline[name] = value
+            value = self.values[name] = self.run.corrected(probe, tick_ms, raw)
+            if name not in self.stage.baseline:
+                self.stage.baseline[name] = value
                 self.save()
             if probe.role != "load":
-                self.gauges.add(probe, tick_ms, raw)
+                self._watch(probe, tick_ms, raw)
             elif self.load:
                 self.load.add(Moment(time_ms, tick_ms), value)
+        else:
+            self.jumps.miss(name)
         if probe.manual:
             # Hand-read gauges come in any order, and with times of their own.
             self.reload()
         elif not self.reloader.busy and tick_ms >= self.stage.first_tick:
             sample = self._samplers[probe.role].add(name, tick_ms, value)
             if sample is not None:
-                if probe.role == "gauges" and len(self.stage.gauges) > 1:
-                    self.gauges.compare(tick_ms)
                 self._sample(probe.role, tick_ms, sample)
 
-    def _sample(self, role: Role, tick_ms: int, value: float, watched: bool = True) -> None:
-        stage, window, trusted = self.stage, self.judge.window, watched and self.trusted()
-        self.reminders.add(role, tick_ms, value)
-        limit = self.judge.limit_met(role, value)
-        if limit is not None and trusted and stage.ended_by in (None, "stable", "time"):
-            peak = self.judge.peaks[role]
-            self._done(
-                limit.kind, tick_ms, verdicts.limit_text(limit, peak), {"condition": limit.kind, "peak": peak}
-            )
-        elif window is not None and window.role == role:
-            # While a load arrives, the movement may be the next stage's.
-            if change := window.add(tick_ms, value, trusted, judged=not self.loading()):
-                self._verdict(change, tick_ms, window.evidence())
-            elif not trusted and self.run.doubts and window.detector.within_limit():
-                self.gauges.explain_ends()
-
-    def _verdict(self, change: str, tick_ms: int, evidence: dict[str, Any]) -> None:
-        stage, text = self.stage, verdicts.verdict_text(change, evidence)
-        stage.stable = change == "stable"
-        if stage.stable and stage.ended_by in (None, "override", "time"):
-            self._done("stable", tick_ms, text, evidence)
-        elif not stage.stable and stage.ended_by == "stable":
-            self.withdraw()
-            self.tell(
-                "stage_moving",
-                text,
-                advice=verdicts.WAIT,
-                alert="normal",
-                topic="stage/verdict",
-                evidence=evidence,
-            )
-        else:
-            self.save()
-
-    def _done(self, ended_by: str, tick_ms: int, text: Text, evidence: dict[str, Any]) -> None:
+    def _watch(self, probe: Probe, tick_ms: int, raw: float) -> None:
         stage = self.stage
-        stage.ended_by, stage.done_tick, stage.evidence = ended_by, tick_ms, evidence
-        advice, step = self.next_advice(), self.upcoming()
-        automatic = step is not None and step.automatic and not self.needs_entries()
-        self.tell(
-            "stage_stable" if ended_by == "stable" else "stage_done",
-            text,
-            advice=None if automatic else advice,
-            alert=None if automatic else "normal",
-            topic="stage/verdict",
-            evidence=evidence,
-        )
-        if automatic and step is not None:
-            at = self.now()
-            self.close(at, {})
-            self.begin(step, at, "programme")
+        if probe.role != "gauges" or probe.channel in stage.gauges:
+            self.jumps.add(probe, tick_ms, raw)
+            if not (stage.hands_on or self.jumps.unsure(probe.channel)):
+                self.gauges.watch_travel(probe, tick_ms, raw)
+
+    def _sample(self, role: Role, tick_ms: int, value: float, watched: bool = True) -> None:
+        stage, standing, loading = self.stage, self.standing, self.loading()
+        if watched and role == "gauges" and len(stage.gauges) > 1 and not self.jumps.unsure(*stage.gauges):
+            self.gauges.compare(tick_ms)
+        if self.run.doubts and not loading:
+            standing.doubt()
+        self.reminders.add(role, tick_ms, value)
+        standing.add(role, tick_ms, value, watched and self.trusted(), loading)
+        window = standing.judge.window
+        if self.run.doubts and window is not None and window.detector.within_limit():
+            self.gauges.explain_ends()
+
+    def _go_on(self, step: Step) -> None:
+        at = self.now()
+        self.standing.close(at, {})
+        self.begin(step, at, "programme")
 
     def _loaded(self, onset: Onset) -> None:
+        self.stage.as_at(onset.baseline_tick, onset.moment.tick_ms)
         step = self.step_after(self.judge.peaks, {})
         if step is not None:
-            self.close(onset, {})
+            self.standing.close(onset, {})
             self.begin(step, onset, "load")
 
     def _retime(self, onset: Onset) -> None:
@@ -263,27 +188,14 @@ class Runner(LiveRun):
         stage.time_ms, stage.tick_ms = onset.moment
         if onset.baseline_tick > stage.baseline_tick:
             stage.baseline_tick, stage.baseline = onset.baseline_tick, dict(onset.baseline)
-        self.withdraw()
+        self.standing.withdraw()
         self._restart(onset)
-        self.tell(
-            "load_arrived",
-            verdicts.RETIMED,
-            evidence={"started": iso_time(stage.time_ms), "load_n": stage.load_n},
-        )
+        evidence = {"started": iso_time(stage.time_ms), "load_n": stage.load_n}
+        self.tell("load_arrived", verdicts.RETIMED, evidence=evidence)
 
     def _tick(self, now: Moment) -> None:
-        if self.reloader.busy:
-            return
-        stage, deadline = self.stage, self.judge.deadline_ms
-        if (
-            deadline is not None
-            and now.tick_ms >= deadline
-            and stage.ended_by is None
-            and not stage.awaits_load
-        ):
-            self._done(
-                "time", deadline, verdicts.time_text((deadline - stage.tick_ms) / 1000), {"condition": "time"}
-            )
-        self.reminders.tick(now)
-        if self.load:
-            self.load.tick(now)
+        if not self.reloader.busy:
+            self.standing.tick(now.tick_ms, self.loading())
+            self.reminders.tick(now)
+            if self.load:
+                self.load.tick(now)

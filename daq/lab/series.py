@@ -14,7 +14,7 @@ from daq.methods.base.steps import Role
 from daq.store import Columns, Reader
 
 FOREVER = 2**62
-_SLICE = 30_000  # readings of each channel
+_SLICE = 12_000  # readings of each channel
 
 Ticks = NDArray[np.int64]
 Numbers = NDArray[np.float64]
@@ -100,7 +100,7 @@ def latest(
     """Each channel's last usable reading between two ticks."""
     found = {}
     for probe in run.probes:
-        end, span = to_tick, 100 * probe.period_ms
+        end, span = min(to_tick, reader.last_tick(probe.channel)), 100 * probe.period_ms
         while probe.channel not in found and end >= from_tick:
             start = max(from_tick, end - span)
             for part in reader.columns(probe.channel, from_tick=start, to_tick=end):
@@ -120,8 +120,8 @@ def _usable(run: Run, probe: Probe, part: Columns, heads: Mapping[str, int] | No
     if heads is not None:
         good &= part.seq <= heads.get(probe.channel, 0)
     for gap in run.exclusions:
-        if gap.channel in (None, probe.channel):
-            good &= (part.tick_ms < gap.from_tick) | (part.tick_ms > gap.to_tick)
+        if seqs := gap.seqs.get(probe.channel):
+            good &= (part.seq < seqs[0]) | (part.seq > seqs[1])
     values = np.full(part.size, np.nan)
     values[good] = probe.calibration.apply_all(part.raw[good]) if probe.calibration else part.raw[good]
     for offset in run.offsets:
@@ -148,8 +148,29 @@ def _joined(parts: Sequence[_Part]) -> _Part:
     return np.concatenate([ticks for ticks, _ in parts]), np.concatenate([values for _, values in parts])
 
 
+def _pair_rounds(
+    parts: Sequence[_Part], fresh_ms: Sequence[int]
+) -> tuple[Ticks, list[Numbers], list[bool]] | None:
+    """As `_pair` and far faster, if the channels were read in strict turns with no fault; otherwise None."""
+    count = min(len(ticks) for ticks, _ in parts)
+    if not count:
+        return None
+    ends = np.maximum.reduce([ticks[:count] for ticks, _ in parts])
+    for (ticks, values), limit_ms in zip(parts, fresh_ms, strict=True):
+        if (
+            len(ticks) > count + 1
+            or (ticks[1:] <= ends[: len(ticks) - 1]).any()
+            or (ends - ticks[:count]).max() > limit_ms
+            or np.isnan(values).any()
+        ):
+            return None
+    return ends, [values[:count] for _, values in parts], [len(ticks) > count for ticks, _ in parts]
+
+
 def _pair(parts: Sequence[_Part], fresh_ms: Sequence[int]) -> tuple[Ticks, list[Numbers], list[bool]]:
     """The samples' ticks, each channel's values in them, and whether its last reading is left over."""
+    if regular := _pair_rounds(parts, fresh_ms):
+        return regular
     ticks, values = _joined(parts)
     if len(parts) == 1 or not len(ticks):
         good = ~np.isnan(values)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -21,8 +21,10 @@ _FORM_KEYS = {"natural_moisture_pct": "moisture_pct"}
 
 
 def checked(form: type[BaseModel], keys: Mapping[str, Any]) -> BaseModel:
+    lists = {name for name, field in form.model_fields.items() if get_origin(field.annotation) is list}
+    alone = {key: [keys[key]] for key in lists & keys.keys() if isinstance(keys[key], str | int | float)}
     try:
-        return form.model_validate(keys)
+        return form.model_validate({**keys, **alone})
     except ValidationError as error:
         raise FieldError(field_problems(error, form)) from None
 

@@ -1,14 +1,13 @@
-"""The lab's running tests, and the commands that start them, step them on and finish them."""
+"""The lab's running tests, and the commands that step them on and finish them."""
 
 import asyncio
 from typing import Any
 
-from daq.clock import Moment
 from daq.lab import results, starting
-from daq.lab.commands import FieldError, Finish, Next, Start
+from daq.lab.commands import FieldError, Finish, Next
 from daq.lab.core import Core
 from daq.lab.live import Onset
-from daq.lab.model import OPEN_TEST, TEST, Run, Test, Values
+from daq.lab.model import OPEN_TEST, TEST, Test
 from daq.lab.record import load_test
 from daq.lab.runner import Runner
 from daq.lab.series import latest
@@ -20,11 +19,6 @@ Reply = dict[str, Any]
 
 _READY_S = 30
 _JUST_STARTED_MS = 120_000
-_STARTED = Text(
-    "Test {test} of sample {sample} is started on {rig}.",
-    "Испытание {test} образца {sample} начато на {rig}.",
-    "Випробування {test} зразка {sample} розпочато на {rig}.",
-)
 _AT_STAGE = Text("{rig} is at stage {stage}.", "{rig}: ступень {stage}.", "{rig}: ступінь {stage}.")
 _EARLY = Text(
     "The stage before it ended early, which is recorded as a deviation.",
@@ -49,6 +43,7 @@ class Tests:
     def __init__(self, core: Core) -> None:
         self.open: dict[str, Test] = {}
         self.runners: dict[str, Runner] = {}  # by rig
+        self.revising = asyncio.Lock()  # held from reading a test's record to writing it
         self._core = core
 
     @property
@@ -65,7 +60,11 @@ class Tests:
                 continue
             test = self.open[test_id] = load_test(reader, test_id)
             for run in (run for run in test.runs if not run.finished):
-                runner = self.runners[run.rig] = Runner(self._core, test, run)
+                try:
+                    runner = self.runners[run.rig] = Runner(self._core, test, run)
+                except Exception as error:
+                    self._core.report_bug(error)  # one test that cannot be taken up must not stop the rest
+                    continue
                 runner.attach()
                 runner.resume()
             if test.state == "closing":
@@ -95,52 +94,17 @@ class Tests:
             raise InputError(f"{rig} is at stage {runner.stage.number}, not {stage}. Nothing was changed.")
         return runner
 
-    async def start(self, command: Start) -> Reply:
-        core = self._core
-        if command.test is None:
-            test, criterion = starting.new_test(core, command)
-        else:
-            test = await self._series(command)
-            criterion = starting.criterion_of(command.criterion) if command.criterion else None
-            criterion = criterion or (None if test.runs[0].criterion_role else test.runs[0].criterion)
-        rigs, at = [command.rig, *command.also], core.parse_time(command.time)
-        specimens = self._specimens(test, command, len(rigs))
-        runs = [
-            starting.new_run(core, test, rig, n, criterion) for rig, n in zip(rigs, specimens, strict=False)
-        ]
-        self._check_free(rigs)
-        await core.store.flush()
-        stored = await core.store.read(lambda reader: [_prepare(reader, run, at) for run in runs])
-        # Another command may have come in meanwhile.
-        self._check_free(rigs)
-        if command.test is not None and (test := self.open.get(test.id, test)).state == "closing":
-            raise InputError(f"Test {test.id} is being finished. Try again.")
-        if specimens != self._specimens(test, command, len(rigs)):
-            raise InputError(f"Test {test.id} has just changed. Try again.")
-        runners = [Runner(core, test, run) for run in runs]
-        steps = [runner.step_after({}) for runner in runners]
-        at = at if command.time else core.clock.now()
-        if not test.id:
-            test.id, test.started_ms = core.new_id(), at.time_ms
-            about: dict[str, Any] = {"rig": command.rig, "test": test.id, "sample": test.sample}
-            evidence = test.model_dump(include={"method", "setup", "carried"})
-            evidence["criterion"] = criterion.name if criterion else None
-            core.emit("test_started", _STARTED.format(**about), by=command.by, evidence=evidence, **about)
-        test.state, test.finished_ms, self.open[test.id] = "running", None, test
-        core.store.put(OPEN_TEST, test.id, "{}")
-        for runner, step, values in zip(runners, steps, stored, strict=True):
-            assert step is not None, "every procedure has a first step"
-            runner.values = values if command.time else values | starting.present_values(core, runner.run)
-            test.runs.append(runner.run)
-            self.runners[runner.run.rig] = runner
-            runner.attach()
-            runner.begin(step, Onset(at, at.tick_ms - 1, runner.values), "operator", command.by)
-        message = _STARTED.format(test=test.id, sample=test.sample, rig=", ".join(rigs))
-        actions = [
-            r.present_action() if len(rigs) == 1 else Text.same(f"{r.run.rig}:").join(r.present_action())
-            for r in runners
-        ]
-        return {"test": test.id, "stage": 1, "message": message, "action": Text.join(*actions, between="\n")}
+    async def user_of(self, channel: str) -> Runner:
+        """The run that a channel is in: of several, the one that doubts it."""
+        users = self.using(channel)
+        if not users:
+            self._core.channel(channel)
+            raise InputError(f"No running test uses {channel}.")
+        doubting = [user for user in users if any(doubt.channel == channel for doubt in user.run.doubts)]
+        if len(users) > 1 and not doubting:
+            raise InputError(f"{channel} is in tests on several rigs: {', '.join(u.run.rig for u in users)}.")
+        user = (doubting or users)[0]
+        return await self.ready(user.run.rig, None, user.test.id)
 
     async def next(self, command: Next) -> Reply:
         runner = await self.ready(command.rig, command.stage, command.test)
@@ -162,7 +126,7 @@ class Tests:
         step = runner.step_after(runner.judge.peaks, entries)
         if step is None:
             return self._end_run(runner, at, entries, command.by)
-        runner.close(at, entries, command.by)
+        runner.standing.close(at, entries, command.by)
         runner.begin(step, at, "operator", command.by)
         message = _AT_STAGE.format(rig=command.rig, stage=runner.stage.number)
         return {
@@ -175,10 +139,10 @@ class Tests:
     async def finish(self, command: Finish) -> Reply:
         if command.rig is not None:
             runner = await self.ready(command.rig, command.stage, command.test)
-            return self._end_run(
-                runner, runner.now(), _entries(runner, command.entries, required=False), command.by
-            )
-        if command.test is None or command.entries:
+            entries = _entries(runner, command.entries, required=False)
+            at = await self._earlier(runner, command.time) if command.time else runner.now()
+            return self._end_run(runner, at, entries, command.by)
+        if command.test is None or command.entries or command.time:
             raise FieldError({"rig": "this key is required."})
         for rig in [rig for rig, runner in self.runners.items() if runner.test.id == command.test]:
             await self.ready(rig)
@@ -195,7 +159,7 @@ class Tests:
         test, run = runner.test, runner.run
         entered = bool(entries) or not runner.needs_entries()
         run.complete = entered and runner.step_after(runner.judge.peaks, entries) is None
-        runner.close(at, entries, by, final=True)
+        runner.standing.close(at, entries, by, final=True)
         run.finished = True
         runner.detach()
         del self.runners[run.rig]
@@ -219,34 +183,6 @@ class Tests:
         await results.conclude(self._core, test, by)
         del self.open[test.id]
 
-    async def _series(self, command: Start) -> Test:
-        assert command.test is not None
-        if command.setup or command.sample:
-            raise InputError("A further specimen takes its test's form. To change that, use `soildaq amend`.")
-        await self._core.store.flush()
-        stored = await self._core.store.read(lambda reader: load_test(reader, command.test or ""))
-        return self.open.get(stored.id, stored)
-
-    def _specimens(self, test: Test, command: Start, rigs: int) -> list[int]:
-        left = test.unstarted()
-        if command.specimen is not None:
-            if command.specimen - 1 not in left:
-                named = ", ".join(str(n + 1) for n in left) or "none"
-                raise InputError(f"Specimen {command.specimen} cannot be started. These can: {named}.")
-            left.sort(key=lambda n: n + 1 != command.specimen)
-        if rigs > len(left):
-            raise InputError(f"{rigs} rigs are named, but the test has {len(left)} specimens left.")
-        return left[:rigs]
-
-    def _check_free(self, rigs: list[str]) -> None:
-        for rig in rigs:
-            if runner := self.runners.get(rig):
-                raise InputError(
-                    f"{rig} is running test {runner.test.id} ({runner.test.sample}). Finish that first."
-                )
-            if rigs.count(rig) > 1:
-                raise InputError(f"{rig} is named twice.")
-
     async def _earlier(self, runner: Runner, typed: str) -> Onset:
         stage, at = runner.stage, self._core.parse_time(typed)
         if at.tick_ms <= stage.tick_ms:
@@ -256,15 +192,8 @@ class Tests:
             lambda reader: latest(reader, runner.run, stage.first_tick, at.tick_ms)
         )
         await self.ready(runner.run.rig, stage.number, runner.test.id)
+        stage.as_at(at.tick_ms, at.tick_ms)
         return Onset(at, at.tick_ms, stage.baseline | {name: last.value for name, last in found.items()})
-
-
-def _prepare(reader: Reader, run: Run, at: Moment) -> Values:
-    """Give the run its rig's calibration, and return the readings that were fresh at its start."""
-    starting.add_apparatus(reader, run)
-    fresh = {probe.channel: at.tick_ms - probe.fresh_ms for probe in run.probes}
-    found = latest(reader, run, min(fresh.values(), default=0), at.tick_ms)
-    return {name: last.value for name, last in found.items() if last.tick_ms >= fresh[name]}
 
 
 def _entries(runner: Runner, keys: dict[str, Any], required: bool) -> dict[str, Any]:

@@ -64,7 +64,7 @@ async def test_a_mistyped_reading_is_excluded_and_entered_again(dials):
     await read_both(dials, 4, 5.05)
     await dials.do("exclude", rig="oed1", channel="b", start=ago(dials, 0), end=ago(dials, 0), **SIGNED)
     dials.advance(60)
-    await dials.do("enter", channel="b", value=5)
+    await dials.do("enter", channel="b", value=5, time=ago(dials, 1 / 60))
     assert dials.events("stage_stable")
 
 

@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from tests.support.lab import HEAD, HOUR, SIGNED, LabBench, channel
@@ -123,3 +125,12 @@ async def test_changing_all_the_weights_is_one_step(collapse):
     state = collapse.rig("oed1")
     assert (state.stage, state.stage_time_s, state.stage_deformation_mm, state.holds) == (2, 300, 0.3, [])
     assert not collapse.open_alerts() and not collapse.events("deviation")
+
+
+async def test_the_noise_of_a_cell_under_a_small_load_is_no_drift(tmp_path):
+    dice = random.Random(1)
+    async with LabBench(tmp_path, RIG) as bench:
+        bench.feed(g=5, cell=0.06)
+        await bench.do("start", rig="oed1", sample="S", criterion="collapse")
+        await bench.play(24 * HOUR, 10, g=5.2, cell=lambda: dice.gauss(0.06, 0.0003))
+        assert not bench.events("load_drift")

@@ -1,9 +1,11 @@
 import random
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from daq.lab import series
-from daq.lab.model import Exclusion, Offset
+from daq.lab.model import Offset
 from daq.store import Reader
 from tests.support.lab import HEAD, LabBench, channel
 
@@ -20,7 +22,6 @@ async def test_the_store_gives_the_samples_that_were_made_live(tmp_path, monkeyp
         await bench.do("start", rig="r", sample="S", criterion="collapse")
         run, start = bench.lab.tests.runners["r"].run, bench.clock.tick_ms()
         run.offsets.append(Offset(channel="a", from_tick=start + 200_000, amount=0.5))
-        run.exclusions.append(Exclusion(channel="c", from_tick=start + 50_000, to_tick=start + 80_000))
         sampler, live = series.Sampler(run.probes), []
         for count in range(1500):
             bench.machine.advance(dice.choice([0.25] * 20 + [1, 3]))
@@ -40,3 +41,23 @@ async def test_the_store_gives_the_samples_that_were_made_live(tmp_path, monkeyp
             parts = list(series.samples(reader, run, run.stage, "gauges"))
     assert [pair for part in parts for pair in zip(part.tick_ms, part.value, strict=True)] == live
     assert len(live) > 100 and len(parts) > 1
+
+
+def test_readings_in_turns_pair_as_they_do_live():
+    """Most rounds are regular, so that each kind of irregularity is met alone."""
+    dice, probes = random.Random(1), [SimpleNamespace(channel=name, fresh_ms=5) for name in NAMES]
+    for _ in range(2000):
+        sampler, live, tick = series.Sampler(probes), [], 0
+        readings = {name: [] for name in NAMES}
+        for turn in range(dice.randint(3, 11)):
+            name = NAMES[turn % 3] if dice.random() < 0.9 else dice.choice(NAMES)
+            tick += dice.choice([1] * 10 + [4, 5])
+            value = dice.randint(1, 99) if dice.random() < 0.95 else None
+            readings[name].append((tick, value))
+            live += [(tick, sample)] if (sample := sampler.add(name, tick, value)) else []
+        parts = [
+            (np.array([t for t, _ in own], np.int64), np.array([v for _, v in own], float))
+            for own in readings.values()
+        ]
+        ticks, each, _ = series._pair(parts, [5] * 3)
+        assert list(zip(ticks, sum(each) / 3, strict=True)) == live
