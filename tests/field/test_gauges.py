@@ -165,6 +165,20 @@ def test_failure_28_a_verdict_does_not_outlive_the_travel(site):
     assert "stage_stable" not in site.open_alerts()
 
 
+def test_failure_28_the_end_of_the_travel_is_still_known_after_a_lost_zero(site):
+    soil = Quantity(24.8)
+    gauge = site.gauge("gauge", soil, {"travel": (0, 25)}, range=[0, 25])
+    site.rig("gauge")
+    site.run(LONG)
+    gauge.zero()
+    site.event("gauge_jump")
+    site.send("offset", channel="gauge", **SIGNED)
+    assert not holds(site, "gauge")
+    soil.move(3 * CREEP)
+    site.event("gauge_at_end")
+    assert holds(site, "gauge") == ["at_end"]
+
+
 def two_gauges(site, soil):
     left = site.gauge("left", lambda: soil() + 10, timeout="0.2 s")
     site.gauge("right", soil)
@@ -189,6 +203,18 @@ def test_failure_29_a_stuck_gauge_holds_the_verdict_until_it_is_dropped(site):
     assert site.event("gauge_dropped").by == "technician"
     assert site.finish("oed")["deformation_mm"] == pytest.approx(soil() - 5)
     assert "bent stem" in site.journal("oed")
+
+
+def test_failure_29_a_gauge_that_stuck_while_the_daemon_was_down_is_found(site):
+    soil = Quantity(5)
+    left, daemon = two_gauges(site, soil), site.run(LONG)
+    site.readings("right", 3)
+    daemon.kill()
+    left.stuck = True
+    soil.set(5.4)
+    daemon.start()
+    site.readings("right", 10)
+    assert holds(site, "oed") == ["stuck"]
 
 
 def test_failure_29_the_mean_does_not_jump_when_a_gauge_drops_out(site):

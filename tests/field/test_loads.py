@@ -118,6 +118,18 @@ def test_a_forced_zero_of_the_load_cell_is_not_a_new_load(site):
     assert site.state("oed")["stage"] == 1
 
 
+def test_failure_27_a_load_cell_that_zeroes_itself_in_a_power_cut_starts_no_stage(site):
+    oedometer(site)
+    daemon = site.run("0.01 mm per 5 s")
+    site.readings("oed-load", 5)
+    daemon.kill()
+    site.devices["oed-load"].power_cut()
+    daemon.start()
+    site.outlast("oed-load", 1.5)
+    assert site.state("oed")["stage"] == 1
+    eventually(lambda: any(alert["channel"] == "oed-load" for alert in site.status()["alerts"]))
+
+
 def test_gauges_are_polled_at_their_fastest_for_the_start_of_a_stage(site):
     site.tables["lab"]["fast_start"] = "2 s"
     oedometer(site, every="1 h", fastest="0.1 s")
