@@ -43,7 +43,7 @@ def write_history(layout: Layout, config_path: Path, seconds: int, unsent_s: int
     folder, first_ms = config.lab.data_dir, round((layout.stage_began_s + STAGE_AGE_S - seconds) * 1000)
     asyncio.run(_start_tests(layout, config, seconds // (TEST_DAYS * DAY_S)))
     sealed = seconds - UNSEALED_S
-    with contextlib.closing(Writer(connect_for_writing(folder / DATABASE))) as writer:
+    with contextlib.closing(Writer(connect_for_writing(folder / DATABASE), folder)) as writer:
         series = {name: writer.series_of(name, UNITS[source][0]) for name, source in layout.channels.items()}
         for start in range(0, sealed, sealing.BLOCK_READINGS):
             end = min(start + sealing.BLOCK_READINGS, sealed)

@@ -17,6 +17,7 @@ DATABASE = "soildaq.sqlite"
 MARKS = "marks.json"
 LOCK = "lock"
 DAMAGE_FLAG = "damage-found"
+LOG_LIMIT_BYTES = 8_000_000  # SQLite itself cuts a longer log back to this
 
 
 class StoreError(InputError):
@@ -64,7 +65,7 @@ def connect_for_writing(path: Path) -> sqlite3.Connection:
             connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
-        connection.execute("PRAGMA journal_size_limit = 8000000")
+        connection.execute(f"PRAGMA journal_size_limit = {LOG_LIMIT_BYTES}")
         schema.migrate(connection)
     except BaseException:
         connection.close()
@@ -81,6 +82,13 @@ def connect_for_reading(path: Path) -> sqlite3.Connection:
 def is_damage(error: sqlite3.Error) -> bool:
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     return code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def damage(cause: str) -> sqlite3.Error:
+    """Damage that SQLite did not notice, as the error that it would have raised."""
+    error = sqlite3.DatabaseError(cause)
+    error.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
+    return error
 
 
 def flag_damage(folder: Path) -> None:

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.store.files import damage
+
 _ROWS_AT_ONCE = 20_000
 _IDENTITY = "SELECT id, series, seq, time_ms, tick_ms FROM fresh"
 
@@ -62,8 +64,6 @@ def _brought_up_to_date(sql: sqlite3.Connection, seen: _Seen) -> _Seen:
         ids.append(np.fromstring(listed_ids or "", np.int64, sep=","))
         series.append(np.fromstring(listed_series or "", np.int32, sep=","))
         if not 0 < len(ids[-1]) == len(series[-1]) or ids[-1][-1] <= after:
-            damage = sqlite3.DatabaseError("its newest readings are damaged")
-            damage.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
-            raise damage
+            raise damage("its newest readings are damaged")
         after = int(ids[-1][-1])
     return _Seen(last_row, np.concatenate(ids), np.concatenate(series))

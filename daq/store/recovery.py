@@ -71,6 +71,7 @@ def _set_aside_if_damaged(folder: Path, used: bool) -> Path | None:
         draft.write_text(aside.name)
         draft.replace(note)
     else:
+        (folder / DAMAGE_FLAG).unlink(missing_ok=True)  # it was of a database that is gone
         return None
     set_aside(folder, aside)
     return aside

@@ -40,7 +40,7 @@ class Store:
         self._lock = lock_folder(folder)
         try:
             connection, self.committed, self.recovery = open_database(folder)
-            self._writer = Writer(connection)
+            self._writer = Writer(connection, folder)
         except (sqlite3.Error, OSError, StoreError) as error:
             self._lock.close()
             raise StoreError(f"Cannot open the store in {folder}: {str(error).rstrip('.')}.") from error
@@ -128,7 +128,10 @@ class Store:
             await self._try_to_seal()
         for readers in (self._readers, self._long_reader):
             readers.shutdown(wait=False, cancel_futures=True)
-        await asyncio.get_running_loop().run_in_executor(self._thread, self._writer.close)
+        try:
+            await asyncio.get_running_loop().run_in_executor(self._thread, self._writer.close, self._waiting)
+        except (sqlite3.Error, OSError, StoreError) as error:
+            log.error("could not rescue the deleted store", cause=str(error))
         self._thread.shutdown()
         self._note_heads(self.committed)
         # A reader leaves the log's empty files behind, and a user who may only read cannot do without them.

@@ -5,9 +5,12 @@ import itertools
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from daq.records import Event, Reading
 from daq.store import sealing
+from daq.store.files import damage
+from daq.store.tampering import OpenFiles
 
 # One statement for many rows: the interpreter's lock is given up once, not once a row.
 _ROWS_PER_INSERT = 100
@@ -31,13 +34,22 @@ class Group:
 
 
 class Writer:
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, folder: Path) -> None:
         self._sql = connection
         self._series: dict[tuple[str, str], int] = {}
         self.swaps = 0
         self.fresh_rows: int = connection.execute("SELECT count(*) FROM fresh").fetchone()[0]
+        self._files = OpenFiles(folder, connection)
 
     def commit(self, group: Group) -> None:
+        self._check_files()
+        self._write(group)
+
+    def _check_files(self) -> None:
+        if cause := self._files.look():
+            raise damage(cause)
+
+    def _write(self, group: Group) -> None:
         with self._transaction():
             for start in range(0, len(group.readings), _ROWS_PER_INSERT):
                 self._insert(group.readings[start : start + _ROWS_PER_INSERT])
@@ -59,12 +71,19 @@ class Writer:
     def swap(self, seal: sealing.Seal, swaps_before: int) -> None:
         if swaps_before != self.swaps:
             return  # another seal took these rows, and newer ones may have their ids by now
+        self._check_files()
         with self._transaction():
             sealing.swap(self._sql, seal)
         self.fresh_rows -= seal.rows
         self.swaps += 1
 
-    def close(self) -> None:
+    def close(self, unsaved: Group | None = None) -> None:
+        """If the files were deleted, `unsaved` is rescued with them. Only a failed rescue raises."""
+        if self._files.look() and not self._files.cut:
+            with contextlib.suppress(sqlite3.Error):
+                self._write(unsaved or Group())
+            self._files.rescue(self._sql)
+            return
         with contextlib.suppress(sqlite3.Error):
             self._sql.executescript("PRAGMA incremental_vacuum")
         self._sql.close()
