@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import os
+from pathlib import Path
 from typing import Protocol
 
 from drivers.api import BusSettings, LinkError, Trace
@@ -44,7 +45,11 @@ class DescriptorLink:
     async def receive(self, deadline: float) -> bytes:
         if not self._buffer:
             await self._wait(deadline)
-        return self._hand_over() or self.take()
+        data = self._hand_over() or self.take()
+        if not data and self._loop.time() - self._received_at >= self.settings.timeout_s and self._renamed():
+            self._fail("no longer leads to the device that was opened")
+            raise LinkError(self._failure)
+        return data
 
     async def send(self, data: bytes, gap_s: float = 0) -> bool:
         if (pause := self._received_at + gap_s - self._loop.time()) > 0:
@@ -63,6 +68,16 @@ class DescriptorLink:
             self._fail("was closed")
             with contextlib.suppress(OSError):
                 await in_thread(handle.close)
+
+    def _renamed(self) -> bool:
+        """udev, socat and ser2net can point a port's name elsewhere while the old device stays open."""
+        try:
+            return not (
+                self.settings.is_network
+                or os.path.samestat(Path(self.settings.port).stat(), os.fstat(self._descriptor))
+            )
+        except OSError:
+            return True
 
     def _read(self) -> bool:
         if self._failure:

@@ -176,3 +176,19 @@ async def test_the_trace_shows_both_directions():
         async with bus(far.port, GAUGE, trace=lambda *entry: seen.append(entry)) as line:
             await line.read()
     assert seen == [("sent", b"?C\r"), ("received", b"1 N\r\n")]
+
+
+async def test_a_silent_port_whose_name_has_moved_is_given_up(tmp_path):
+    ends, name, now = [*pty.openpty(), *pty.openpty()], tmp_path / "port", asyncio.get_running_loop().time
+    name.symlink_to(os.ttyname(ends[1]))
+    link = await open_link(settings(name, timeout_s=0.01))
+    try:
+        assert await link.receive(now() + 0.02) == b""
+        name.unlink()
+        name.symlink_to(os.ttyname(ends[3]))
+        with pytest.raises(LinkError, match="no longer leads"):
+            await link.receive(now() + 0.02)
+    finally:
+        await link.close()
+        for end in ends:
+            os.close(end)
