@@ -1,5 +1,6 @@
 """The standards' stabilization criteria, and custom ones."""
 
+import functools
 import re
 from dataclasses import dataclass
 
@@ -34,8 +35,13 @@ class Criterion:
 
     @property
     def text(self) -> Text:
-        form = Text("{limit} {mm} per {window}", "{limit} {mm} за {window}", "{limit} {mm} за {window}")
-        return form.format(limit=self.limit_mm, mm=symbol("mm"), window=duration_text(self.window_s))
+        return _text(self.limit_mm, self.window_s)
+
+
+@functools.lru_cache(maxsize=256)  # every rig's state holds one, each second
+def _text(limit_mm: float, window_s: float) -> Text:
+    form = Text("{limit} {mm} per {window}", "{limit} {mm} за {window}", "{limit} {mm} за {window}")
+    return form.format(limit=limit_mm, mm=symbol("mm"), window=duration_text(window_s))
 
 
 CRITERIA = {

@@ -42,6 +42,7 @@ class Detector:
         self._negated_lows = Maximum()
         self._gaps = Maximum()
         self._raw = 0
+        self._evidence: Evidence | None = None  # until the next reading
 
     def add(self, time_ms: int, value_nm: int) -> Change | None:
         """Take the stage's next good reading, and return the change of verdict that it makes."""
@@ -68,7 +69,7 @@ class Detector:
         timeline.add(time_ms)
         self._highs.add(index, smoothed)
         self._negated_lows.add(index, -smoothed)
-        self._raw = 2 * value_nm
+        self._raw, self._evidence = 2 * value_nm, None
         if not index & 0xFF:
             self.evidence()  # drops what has left the window, whether or not anyone asks
 
@@ -89,7 +90,7 @@ class Detector:
             self._highs.add_all(timeline.count, smoothed)
             self._negated_lows.add_all(timeline.count, -smoothed)
             timeline.add_all(times_ms[part])
-        self._raw = 2 * int(values_nm[-1])
+        self._raw, self._evidence = 2 * int(values_nm[-1]), None
         self.evidence()
 
     def within_limit(self) -> bool:
@@ -101,12 +102,12 @@ class Detector:
 
     def evidence(self) -> Evidence | None:
         timeline = self._timeline
-        if not timeline.count:
-            return None
+        if self._evidence or not timeline.count:
+            return self._evidence
         first = max(timeline.anchor, 0)
         low, high = self._smoothed_range()
         low, high = min(low, self._raw), max(high, self._raw)
-        return Evidence(
+        self._evidence = Evidence(
             anchored=timeline.anchor >= 0,
             start_ms=timeline.time_of(first),
             end_ms=timeline.newest_ms,
@@ -116,6 +117,7 @@ class Detector:
             readings=timeline.count - first,
             longest_gap_ms=self._gaps.since(first + 1),
         )
+        return self._evidence
 
     def earliest_ms(self) -> int | None:
         """No reading before this time can be stable, even if the specimen stops dead now."""
