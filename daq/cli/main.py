@@ -1,6 +1,7 @@
 """The `soildaq` command. Each subcommand's module is imported only when it is run."""
 
 import importlib
+import io
 import os
 import sys
 
@@ -74,6 +75,9 @@ def build(names: list[str]) -> typer.Typer:
 def main() -> None:
     # numpy's idle BLAS threads would cost the daemon memory and CPU for nothing.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # whatever the locale
     asked = sys.argv[1] if len(sys.argv) > 1 else "--help"
     try:
         if asked not in _PLACES and not asked.startswith("-"):

@@ -81,7 +81,7 @@ class Corrections:
         if runner.load and runner.probes[name].role == "load" and runner.load.in_doubt:
             runner.load.accept()
             kinds = ["load"]
-        elif set(kinds) == {"at_end"} and name in runner.run.lost_zero:
+        elif set(kinds) == {"at_end"} and runner.run.lost_zero.get(name):
             del runner.run.lost_zero[name]  # it was set back as well as zeroed
         elif set(kinds) == {"at_end"}:
             raise InputError(
@@ -90,6 +90,8 @@ class Corrections:
             )
         elif not kinds:
             raise InputError(f"Nothing is in doubt about {name}.")
+        for doubt in runner.run.doubted(name, "zeroed"):
+            runner.jumps.restore_zero(doubt)
         self._clear(runner, name, *JUMPS, "stuck")
         return _record(
             runner, "jump_accepted", _ACCEPTED.format(name=name), command, {"accepted": kinds}, name

@@ -1,6 +1,7 @@
 """The one handler of commands: limits, validation, each id once, and no answer before the commit."""
 
 import asyncio
+import contextlib
 import hashlib
 import json
 from collections.abc import Awaitable, Callable, Mapping
@@ -100,7 +101,7 @@ class Dispatcher:
         core, store = self._core, self._core.store
         if not changes:
             reply = _translated(await handler(command), language)
-            if not store.failure:
+            with contextlib.suppress(StoreError):
                 await store.flush()
             return reply
         digest = hashlib.sha256(command.model_dump_json().encode()).hexdigest()[:16]

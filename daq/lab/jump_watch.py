@@ -13,6 +13,7 @@ from daq.methods.base.steps import Role
 from daq.store import Reader
 
 _LOADING_MS = 180_000  # after a load, a large step is the soil's own
+_MOVED_MM = 0.02
 _MAX_DOUBTS = 50
 _TAIL_PERIODS = 5000
 # The least fall to zero that is suspect, in the role's unit.
@@ -42,10 +43,11 @@ class JumpWatch:
 
     def resume(self, probe: Probe, last: Latest, fall: tuple[Latest, Latest] | None) -> None:
         if probe.channel not in self._tracks:
-            self.stand_at(probe, *(fall[0] if fall else last)[:2])
+            before = fall[0] if fall else last
+            track = self._tracks[probe.channel] = _Track(before.tick_ms, before.raw, missed=True)
             if fall:
-                self.add(probe, *fall[1][:2])
-                self._tracks[probe.channel].tick_ms, self._tracks[probe.channel].raw = last[:2]
+                self.add(probe, fall[1].tick_ms, fall[1].raw)
+                track.tick_ms, track.raw, track.missed = last.tick_ms, last.raw, True
 
     def stand_at(self, probe: Probe, tick_ms: int, raw: float) -> None:
         self._tracks[probe.channel] = _Track(tick_ms, raw)
@@ -57,6 +59,12 @@ class JumpWatch:
             run.forget(probe.channel, "jump")
             if not run.doubted(probe.channel, *JUMPS):
                 self._live.settle(doubts.topic(probe.channel, "gauge_jump"))
+
+    def restore_zero(self, doubt: Doubt) -> None:
+        """The gauge had not lost its zero after all, so its range holds as it did."""
+        if doubt.kind == "zeroed":
+            lost = self._live.run.lost_zero
+            lost[doubt.channel] = lost.get(doubt.channel, 0) + doubt.size
 
     def miss(self, channel: str) -> None:
         if track := self._tracks.get(channel):
@@ -80,47 +88,52 @@ class JumpWatch:
                 return
             self._jumped(leap)
         change = abs((shown - before) * probe.factor)
-        sudden = change >= max(_LEAST_ZEROING[probe.role], 10 * track.step)
-        kind = (
-            self._kind(probe, track, tick_ms, raw, shown - before)
-            if sudden or self._falls(probe, track, raw)
-            else None
-        )
+        kind = None
+        if change >= _LEAST_ZEROING[probe.role]:
+            kind = self._kind(probe, track, tick_ms, raw, shown - before)
         if kind is None:
             track.step += (change - track.step) / 8
         else:
             track.leap = Doubt(kind=kind, channel=probe.channel, tick_ms=tick_ms, size=shown - before), before
 
-    def _falls(self, probe: Probe, track: _Track, raw: float) -> bool:
-        """A fall to zero needs to be less out of the ordinary than a jump."""
-        change = abs((raw - track.raw) * probe.factor)
-        return abs(raw) <= abs(track.raw) / _NEARER and change >= max(
-            _LEAST_ZEROING[probe.role], 3 * track.step
-        )
-
     def _kind(self, probe: Probe, track: _Track, tick_ms: int, raw: float, size: float) -> DoubtKind | None:
-        live, run, stage = self._live, self._live.run, self._live.stage
+        run, stage, change = self._live.run, self._live.stage, abs(size * probe.factor)
         if self._returns(probe.channel, size):
             return "jump"
         gap = track.missed or tick_ms - track.tick_ms > probe.period_ms + probe.fresh_ms
         loaded = self._loading() or track.tick_ms < stage.tick_ms + stage.patience_ms(_LOADING_MS)
-        rig = live.core.config.rigs.get(run.rig)
-        large = rig is not None and abs(size * probe.factor) >= rig.jump
-        set_back = large and probe.channel in run.near_end and _leaves_end(run, probe, track.raw, size)
-        if set_back and not gap:
-            return "set_back"
-        at_zero = (
-            abs(raw) <= abs(track.raw) / (_NEARER_AFTER_GAP if gap else _NEARER)
-            or abs(raw * probe.factor) <= 0.005
-        )
-        released = probe.role in ("torque", "force") and stage.ended_by is not None
-        pressures = [other.step.pressure_mpa for other in run.stages[-2:]]
-        rebounds = loaded and not gap and None not in pressures and (pressures[-1] or 0) < (pressures[0] or 0)
-        if at_zero and not (released or rebounds):
+        rig = self._live.core.config.rigs.get(run.rig)
+        large = rig is not None and change >= max(rig.jump, 10 * track.step)
+        near_end = probe.channel in run.near_end
+        set_back = large and near_end and _leaves_end(run, probe, track.raw, size)
+        if probe.role in ("torque", "force") and stage.ended_by is not None:
+            return None  # the operator has let go
+        if gap and self._lost_zero_in_gap(probe, track.raw, raw, size):
             return "zeroed"
         if set_back:
             return "set_back"
+        pressures = [other.step.pressure_mpa for other in run.stages[-2:]]
+        rebounds = loaded and None not in pressures and (pressures[-1] or 0) < (pressures[0] or 0)
+        runs_out = (
+            near_end
+            and probe.range is not None
+            and 0 in probe.range
+            and not _leaves_end(run, probe, track.raw, size)
+        )
+        at_zero = abs(raw) <= abs(track.raw) / _NEARER or abs(raw * probe.factor) <= 0.005
+        if at_zero and change >= 3 * track.step and not (rebounds or runs_out):
+            return "zeroed"
         return "jump" if large and probe.role == "gauges" and not loaded else None
+
+    def _lost_zero_in_gap(self, probe: Probe, old_raw: float, raw: float, size: float) -> bool:
+        """The soil moves on from the new zero, so any turn back toward zero is suspect."""
+        if abs(raw) <= abs(old_raw) / _NEARER_AFTER_GAP:
+            return True
+        if probe.role not in ("gauges", "shear") or (raw - old_raw) * old_raw >= 0:
+            return False
+        step = size * probe.factor
+        moved = self._live.values[probe.channel] - step - self._live.stage.baseline.get(probe.channel, 0)
+        return moved * step < 0 if abs(moved) >= _MOVED_MM else abs(raw) <= abs(old_raw) / 2
 
     def _returns(self, channel: str, size: float) -> bool:
         earlier = self._live.run.doubted(channel, *JUMPS)
@@ -134,8 +147,7 @@ class JumpWatch:
         if self._returns(name, leap.size):
             # A knock, or a loose contact.
             run.doubts.remove(earlier[-1])
-            if earlier[-1].kind == "zeroed":
-                run.lost_zero[name] = run.lost_zero.get(name, 0) + earlier[-1].size
+            self.restore_zero(earlier[-1])
             if earlier[-1].holds:
                 live.stage.trusted_from = leap.tick_ms
             if len(earlier) == 1:

@@ -158,7 +158,7 @@ def _from_readings(reader: Reader, run: Run, stage: Stage) -> StageRecord:
     rows, curve = {}, {}
     for nominal_s, (tick_ms, values) in zip(due, found, strict=False):
         time_s = (tick_ms - stage.tick_ms) / 1000
-        if nominal_s and abs(time_s - nominal_s) <= max(1, nominal_s / 100):
+        if nominal_s and abs(time_s - nominal_s) <= min(max(1, nominal_s / 100), 60):
             rows[tick_ms] = run.row(stage, values, nominal_s)
         elif nominal_s:
             # With no reading near the standard's time, the nearest stands under its own time.
