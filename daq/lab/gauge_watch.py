@@ -25,6 +25,13 @@ class GaugeWatch:
         self._suspect = 0
         self._told_end: set[str] = set()
 
+    def resume(self) -> None:
+        """Take the gauges' last places as where they rested, so that a stop of the daemon hides nothing."""
+        live = self._live
+        if not self._rests and all(name in live.values for name in live.stage.gauges):
+            places = {name: live.values[name] for name in live.stage.gauges}
+            self._rests = dict.fromkeys(places, places)
+
     def forget_rests(self) -> None:
         self._rests.clear()
 

@@ -119,6 +119,7 @@ class Runner(LiveRun):
         stage.baseline |= found.baseline
         for name, last in found.latest.items():
             self.jumps.resume(self.probes[name], last, found.falls.get(name))
+        self.gauges.resume()
         if self.load:
             self.load.resume(max((last.tick_ms for last in found.latest.values()), default=0))
         for tick_ms, role, value in sorted(found.unjudged):
