@@ -21,6 +21,7 @@ from daq.reports.stored import find_stored, marks_of, sheet_of
 from daq.reports.terminal import aligned, summary_lines
 from daq.store import Reader
 from daq.text import Language
+from daq.typed import InputError
 from daq.units import symbol
 
 
@@ -52,6 +53,8 @@ def calc(
         lab = load_lab(config)
         with Reader(lab.data_dir) as reader:
             stored = find_stored(reader, source)
+            if stored.state == "abandoned":
+                raise InputError(f"{stored.id} was abandoned, and has no results.")
             (method, sheet), marks = sheet_of(reader, stored, lab), marks_of(stored)
         departures = stored.deviations() if isinstance(stored, BenchSheet) else []
     language, outcome = language_of(language, lab), calculate(method, sheet)

@@ -96,8 +96,7 @@ def tally_bench(reader: Reader, stored: BenchSheet) -> list[Tally]:
 
 
 def _stretches(reader: Reader, run: Run) -> Iterator[Stretch]:
-    # The first stage's zero is the last reading before it.
-    began = run.stages[0].baseline_tick - max((probe.fresh_ms for probe in run.probes), default=0)
+    began = run.began_tick()
     for probe in run.probes:
         if run.stage.end_tick is not None:
             yield Stretch(channel=probe.channel, from_tick=began, to_tick=run.stage.end_tick)

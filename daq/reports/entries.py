@@ -1,6 +1,7 @@
 """A sheet's own entries, laid out from its model."""
 
 import itertools
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -73,6 +74,8 @@ def records_grid(title: Text, records: Sequence[BaseModel]) -> Grid:
 def adds_to(tables: Iterable[Table]) -> Callable[[Grid], bool]:
     """A test for whether a grid holds any entry that the method's own tables do not show."""
     shown = {_plain(cell) for table in tables for row in table.rows for cell in row}
+    listed = [cell.en for cell in shown if isinstance(cell, Text)]  # such as "44.53; 44.40"
+    shown |= {float(number) for cell in listed for number in re.findall(r"\d+\.\d+", cell)}
     return lambda grid: any(
         cell is not None and _plain(cell) not in shown for row in grid.rows for cell in row[1:]
     )

@@ -130,7 +130,8 @@ def _undermines(event: Event, run: Run, stage: Stage) -> bool:
         event.kind == "readings_excluded"
         and stage.ended_by == "stable"
         and event.rig == run.rig
-        and (event.stage or 0) > stage.number
+        and stage.end_tick is not None
+        and event.tick_ms >= stage.end_tick
         and event.channel in (None, *(p.channel for p in run.probes_of(stage, run.lead_role(stage))))
         and event.evidence["start"] <= stage.evidence["window_end"]
         and event.evidence["end"] >= stage.evidence["window_start"]

@@ -11,12 +11,13 @@ from daq.lab.bench.model import BenchSheet
 from daq.lab.model import Test
 from daq.methods import get_method
 from daq.methods.base.fields import Sample, Sheet
+from daq.methods.base.keys import keys_of
 from daq.methods.base.method import Method
 from daq.reports import bench_entries, equipment, history, readings, stages, words
 from daq.reports.digest import Tally, digest_of, grouped, tally_bench, tally_test
 from daq.reports.display import local_time
-from daq.reports.document import Grid, Journal, Notes, fact
-from daq.reports.entries import head_of
+from daq.reports.document import Facts, Grid, Journal, Notes, fact
+from daq.reports.entries import facts_of, head_of
 from daq.reports.journal import SIMULATED, TYPED, add_sheet
 from daq.reports.seal import Seal
 from daq.store import Reader
@@ -37,6 +38,11 @@ _STARTED = Text("Started", "Начало", "Початок")
 _FINISHED = Text("Finished", "Окончание", "Закінчення")
 _ZONE = Text("Time zone", "Часовой пояс", "Часовий пояс")
 _NO_RESULTS = Text("There are no results: {cause}", "Результатов нет: {cause}", "Результатів немає: {cause}")
+_CARRIED = Text(
+    "Taken from the sample’s bench sheets",
+    "Взято из других журналов образца",
+    "Узято з інших журналів зразка",
+)
 _DEPARTURES = Text(
     "Departures during the test", "Отклонения в ходе испытания", "Відхилення під час випробування"
 )
@@ -106,6 +112,7 @@ def stored_journal(reader: Reader, stored: Stored, lab: LabTable, made: datetime
     else:
         tallies = tally_test(reader, stored)
         departures, grids = _rig_record(reader, stored, tallies, lab)
+        journal.summary += _carried(stored)
         plots, rows = readings.sections(reader, stored, zone)
         journal.sections += plots
         grids += rows
@@ -117,6 +124,14 @@ def stored_journal(reader: Reader, stored: Stored, lab: LabTable, made: datetime
         count = sum(each.count for each in tallies)
         journal.sections.append(Notes(_READINGS, [_DIGEST.format(count=count, digest=journal.digest)]))
     return journal
+
+
+def _carried(test: Test) -> list[Facts]:
+    form = record.procedure_of(test.method).setup
+    facts = facts_of(
+        form.model_validate(test.setup), (key for key in keys_of(form) if key.name in test.carried)
+    )
+    return [Facts(_CARRIED, facts)] if facts else []
 
 
 def _rig_record(

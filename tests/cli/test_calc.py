@@ -42,7 +42,7 @@ def test_a_blank_is_refused_by_key_and_never_overwrites_a_sheet(tmp_path):
     assert soildaq("sheet", "compression", "--output", sheet).returncode == 0
     done = soildaq("calc", sheet)
     assert (done.returncode, done.stdout) == (1, "")
-    assert f"{sheet}: height_mm: this key is required." in done.stderr
+    assert f"{sheet}: sample: this key is required." in done.stderr
     assert "File exists" in soildaq("sheet", "sieve", "--output", sheet).stderr
     assert 'method = "compression"' in sheet.read_text()
 

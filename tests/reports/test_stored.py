@@ -9,7 +9,7 @@ from tests.reports.conftest import LAB, OEDOMETER
 from tests.support import soildaq
 from tests.support.bench_lab import Desk
 from tests.support.journals import departures_in, journal_of, pdf_pages, table_in, worksheets
-from tests.support.lab import HOUR, LabBench
+from tests.support.lab import HOUR, LabBench, channel
 
 SIGNED = {"by": "engineer", "reason": "=1+1 #panic() {x} *bold*"}
 STILL = {"left": 5.2, "right": 7.2}
@@ -77,7 +77,7 @@ async def test_every_intervention_is_printed_as_text_with_its_name_and_reason(be
     found = await journal(bench)
     rows = table_in(found, "Operators’ changes")
     told = [
-        "are excluded.",
+        "are excluded",
         "+0.004 mm is added",
         "now 0.02 mm per 2 h",
         "zeroed.",
@@ -205,6 +205,7 @@ async def test_a_bench_sheet_shows_each_values_origin_and_the_corrections(tmp_pa
     assert fix["Its source"].startswith("instrument: balance, reading ")
     assert later.marks[0].en.startswith("ABANDONED") and later.digest == found.digest
     assert "Results" not in [part.title.en for part in later.summary]
+    assert "was abandoned" in soildaq("calc", desk.test, "--config", desk.path).stderr
 
 
 async def test_rows_stand_at_the_standards_times(tmp_path):
@@ -216,3 +217,14 @@ async def test_rows_stand_at_the_standards_times(tmp_path):
     # GOST 24143-80, 4.3: at 5, 10, 30 and 60 min, then every 2 h.
     assert [float(row["Time in the stage"]) for row in rows] == [0, 5, 10, 30, 60, 180, 300]
     assert list(rows[4].values())[-5:] == ["2026-01-05 11:00:00", "60.00", "5.010", "6.940", "−0.030"]
+
+
+async def test_a_value_carried_from_the_bench_is_named(tmp_path):
+    rig = channel("balance", "g") + channel("left") + '[rigs.oed1]\ngauges = ["left"]\n'
+    async with Desk(tmp_path, rig) as desk:
+        desk.lab.carried = desk.plugged.carried  # as the daemon joins them
+        await desk.moisture()
+        desk.test = (await desk.do("start", rig="oed1", method="compression", sample="s1"))["test"]
+        found = await journal(desk)
+    (carried,) = (part for part in found.summary if part.title.en.startswith("Taken from"))
+    assert [fact.values for fact in carried.facts] == [[pytest.approx(100 * 5 / 25)]]

@@ -1,7 +1,10 @@
 import contextlib
+import hashlib
 import json
+import math
 import shutil
 import sqlite3
+import struct
 
 import openpyxl
 import pypdf
@@ -117,3 +120,21 @@ def test_files_with_no_digest_are_refused_plainly(tmp_path):
             read_seal(typed)
     with pytest.raises(InputError, match="No such file"):
         read_seal(tmp_path / "absent.pdf")
+
+
+async def test_the_digest_is_as_the_manual_defines_it(bench):
+    await written(bench, "j.xlsx", finish=True)
+    lines = ""
+    with Reader(bench.store.folder) as reader:
+        for name in ("left", "right"):
+            data = b""
+            for r in reader.readings(name):
+                numbers = (math.inf if number is None else number + 0.0 for number in (r.value, r.raw))
+                data += struct.pack(
+                    "<3q2d8s24s", r.seq, r.time_ms, r.tick_ms, *numbers, b"mm", r.quality.encode()
+                )
+            lines += f"{name} {hashlib.sha256(data).hexdigest()}\n"
+    assert (
+        journal_of(bench.path, bench.test).digest.replace(" ", "")
+        == hashlib.sha256(lines.encode()).hexdigest()
+    )
