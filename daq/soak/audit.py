@@ -42,12 +42,12 @@ def unlike_published(
 
 def losses(
     name: str, readings: Sequence[Reading], read_at: Sequence[float], lives: Sequence[Life]
-) -> tuple[list[float], list[str]]:
+) -> tuple[list[int], list[str]]:
     """Of each life's reads the store must have the first so many, each once and in order.
 
-    Returns the time that each kill's lost reads span, and the violations.
+    Returns how many reads each kill lost, and the violations.
     """
-    spans, violations = [], []
+    lost, violations = [], []
     at = first = 0
     for number, life in enumerate(lives, 1):
         kept, last = first, life.reads[name]
@@ -60,7 +60,7 @@ def losses(
             kept = max(kept, int(reading.value or 0))
         span_s = read_at[last - 1] - read_at[kept] if kept < last else 0
         if life.killed:
-            spans.append(span_s)
+            lost.append(last - kept)
         # An orderly stop gives up only the read that is on the wire.
         if span_s > (LONGEST_LOSS_S if life.killed else 0):
             violations.append(
@@ -68,7 +68,7 @@ def losses(
             )
         first = last
     violations += [f"{name}: the instrument never gave {reading.payload()}." for reading in readings[at:]]
-    return spans, violations
+    return lost, violations
 
 
 def wrong_verdicts(events: Sequence[Event]) -> Iterator[str]:
@@ -85,6 +85,6 @@ def wrong_verdicts(events: Sequence[Event]) -> Iterator[str]:
                 break
         if not found or found[-1].kind != "stage_stable":
             yield f"{rig}: its last stage got no verdict."
-        for start, verdict in zip(found[::2], found[1::2], strict=False):
-            if verdict.time_ms - start.time_ms < (WINDOW_S - _SKEW_S) * 1000:
+        for start, after in itertools.pairwise(found):
+            if after.kind == "stage_stable" and after.time_ms - start.time_ms < (WINDOW_S - _SKEW_S) * 1000:
                 yield f"{rig}: stage {start.stage} was called stable before a whole window had passed."

@@ -40,7 +40,7 @@ class Instruments:
             counters = {f"{bus}-{n + 1}": Counter() for n in range(_COUNTERS_PER_BUS)}
             self.counters |= counters
             registers = {name: Register(counter, resolution=1) for name, counter in counters.items()}
-            self._add_bus(folder / bus, registers, 'unit = "count"\nevery = "40 ms"')
+            self._add_bus(folder / bus, registers, 'unit = "count"\nevery = "50 ms"')
         began = time.monotonic()
         gauges: dict[str, Register] = {}
         for rig in RIGS:

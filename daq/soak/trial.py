@@ -37,8 +37,8 @@ class Summary:
     published: int = 0
     repeats: int = 0
     verdicts: int = 0
-    median_loss_s: float = 0
-    longest_loss_s: float = 0
+    median_lost_reads: int = 0  # of one channel, at a kill
+    most_lost_reads: int = 0
     violations: list[str] = field(default_factory=list)
 
 
@@ -198,7 +198,7 @@ class Trial:
 
     def _audit(self) -> None:
         summary, heard, found = self._summary, self._heard, self._summary.violations
-        spans = []
+        by_channel = []
         with Reader(self._data) as reader:
             events = reader.events()
             stored = {event.seq: event.payload("en") for event in events}
@@ -213,11 +213,11 @@ class Trial:
                 summary.readings += len(readings)
                 if counter := self._lab.counters.get(name):
                     lost, violations = audit.losses(name, readings, counter.read_at, self._lives)
-                    spans.append(lost)
+                    by_channel.append(lost)
                     found += violations
         found += heard.violations
         summary.events, summary.verdicts = len(events), sum(e.kind == "stage_stable" for e in events)
         summary.published, summary.repeats = heard.messages - heard.repeats, heard.repeats
-        if by_kill := [max(each) for each in zip(*spans, strict=True)]:
-            summary.median_loss_s = round(statistics.median(by_kill), 3)
-            summary.longest_loss_s = round(max(by_kill), 3)
+        if by_kill := [max(each) for each in zip(*by_channel, strict=True)]:
+            summary.median_lost_reads = statistics.median_high(by_kill)
+            summary.most_lost_reads = max(by_kill)

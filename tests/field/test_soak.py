@@ -44,7 +44,7 @@ def losses(values, killed=True, late_s=0):
 
 
 def test_a_kill_may_lose_a_short_tail():
-    assert losses([1, 2, 3, 6, 7, 8, 9, 10]) == ([1], [])
+    assert losses([1, 2, 3, 6, 7, 8, 9, 10]) == ([2], [])
 
 
 @pytest.mark.parametrize(
