@@ -17,7 +17,7 @@ from daq.methods.base.method import Method
 from daq.reports.blank import read_sheet
 from daq.reports.display import printable
 from daq.reports.journal import SIMULATED, calculate, summary
-from daq.reports.stored import find_stored, marks_of, sheet_of
+from daq.reports.stored import find_stored, marks_of, sheet_of, unsettled
 from daq.reports.terminal import aligned, summary_lines
 from daq.store import Reader
 from daq.text import Language
@@ -56,9 +56,12 @@ def calc(
             if stored.state == "abandoned":
                 raise InputError(f"{stored.id} was abandoned, and has no results.")
             (method, sheet), marks = sheet_of(reader, stored, lab), marks_of(stored)
-        departures = stored.deviations() if isinstance(stored, BenchSheet) else []
+        departures = (
+            stored.deviations() if isinstance(stored, BenchSheet) else stored.warnings + unsettled(stored)
+        )
     language, outcome = language_of(language, lab), calculate(method, sheet)
-    outcome.warnings += departures
+    own = outcome.all_warnings()
+    outcome.warnings += [text for text in dict.fromkeys(departures) if text not in own]
     if as_json:
         warnings = [warning[language] for warning in outcome.all_warnings()]
         print_json({"method": method.id, "results": outcome.values(), "warnings": warnings})

@@ -9,13 +9,13 @@ import typer
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.cli.sources import InLanguage, Source, is_file, lab_if_any, language_of
 from daq.config.load import load_lab
+from daq.lab.digest import digest_of, grouped
 from daq.reports.blank import read_sheet
-from daq.reports.digest import digest_of, grouped
 from daq.reports.files import write_journal
 from daq.reports.journal import sheet_journal
 from daq.reports.seal import read_seal
 from daq.reports.stored import find_stored, stored_journal
-from daq.reports.verify import check_digest, check_seal, present_seal
+from daq.reports.verify import check_digest, check_seal, present_seal, recorded_seal
 from daq.store import Reader
 
 
@@ -47,21 +47,22 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Check that the store's raw readings are those that a journal was made from."""
-    carried = read_seal(Path(source)) if is_file(source) else None
+    kept = read_seal(Path(source)) if is_file(source) else None
     with Reader(load_lab(config).data_dir) as reader:
-        seal = carried or present_seal(reader, source)
-        if carried:
-            check_seal(reader, carried)
+        kept = kept or recorded_seal(reader, source)
+        seal = kept or present_seal(reader, source)
+        if kept:
+            check_seal(reader, kept)
     if digest is not None:
         check_digest(seal, digest)
-    compared, found = bool(carried or digest), digest_of(seal.tallies)
+    compared, found = bool(kept or digest), digest_of(seal.tallies)
     count = sum(each.count for each in seal.tallies)
     if as_json:
         about = {"test": seal.test, "running": seal.running, "readings": count}
         print_json(about | {"digest": found, "compared": compared})
         return
     if compared:
-        print(f"OK: the {count} readings behind the journal of test {seal.test} are unchanged in the store.")
+        print(f"OK: the {count} readings of test {seal.test} are unchanged in the store.")
     else:
         print(f"Test {seal.test} has {count} readings, with no holes in their numbering.")
     print(f"Digest: {grouped(found)}")

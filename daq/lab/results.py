@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from daq.lab.core import Core
+from daq.lab.digest import TALLIES, digest_of, tally_test, to_record
 from daq.lab.doubts import doubt_text
 from daq.lab.model import APPARATUS, OPEN_TEST, TEST, Test
 from daq.lab.record import sheet_of
@@ -78,6 +79,7 @@ async def conclude(core: Core, test: Test, by: str | None) -> None:
         if not isinstance(error, InputError):
             core.report_bug(error)
         test.results, test.warnings = {}, [_NO_RESULTS.format(cause=" ".join(str(error).split()))]
+    digest = await _keep_digest(core, test)
     await keep_calibration(core, test)
     test.state = "finished"
     core.store.put(TEST, test.id, test.model_dump_json())
@@ -93,8 +95,19 @@ async def conclude(core: Core, test: Test, by: str | None) -> None:
         stage=last.stage.number,
         by=by,
         simulated=test.simulated,
-        evidence=evidence_of(core, test),
+        evidence=evidence_of(core, test) | {"digest": digest},
     )
+
+
+async def _keep_digest(core: Core, test: Test) -> str | None:
+    """None if the readings are damaged, which must not keep the test from finishing."""
+    try:
+        tallies = await core.store.read(lambda reader: tally_test(reader, test))
+    except StoreError:
+        core.store.put(TALLIES, test.id, None)
+        return None
+    core.store.put(TALLIES, test.id, to_record(tallies))
+    return digest_of(tallies)
 
 
 async def keep_calibration(core: Core, test: Test) -> None:

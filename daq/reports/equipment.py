@@ -4,10 +4,11 @@ import datetime
 from collections.abc import Iterator, Mapping, Sequence
 
 from daq.calibration import Calibration
+from daq.lab.digest import Tally
 from daq.lab.model import TEST, Probe, Run, Test
+from daq.lab.results import APPARATUS_VALID_DAYS
 from daq.methods.base.outcome import Column
 from daq.reports import words
-from daq.reports.digest import Tally
 from daq.reports.display import local_time
 from daq.reports.document import Grid, Item
 from daq.reports.stages import rig_name, specimen_number
@@ -16,7 +17,6 @@ from daq.text import Text
 from daq.units import duration_text, symbol
 
 _DAY_MS = 86_400_000
-_APPARATUS_VALID_DAYS = 365
 
 _RIGS = Text("Rigs", "Приборы", "Прилади")
 _RIG_COLUMNS = [
@@ -114,7 +114,7 @@ def departures(
         dotted = f"{due:%d.%m.%Y}"
         yield _OVERDUE.format(channel=channel, due=Text(due.isoformat(), dotted, dotted))
     for run in test.runs:
-        if (days := max(_ages(run, apparatus).values(), default=0)) > _APPARATUS_VALID_DAYS:
+        if (days := max(_ages(run, apparatus).values(), default=0)) > APPARATUS_VALID_DAYS:
             yield _APPARATUS_OLD.format(rig=rig_name(test, run), days=days)
     for each in tallies:
         if each.missing > 0:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from daq.lab.digest import Stretch, Tally
 from daq.lab.model import Probe, Run, Test
 from daq.methods.base.outcome import Column
 from daq.records import Event
 from daq.reports import words
-from daq.reports.digest import Stretch, Tally
 from daq.reports.display import local_time
 from daq.reports.document import Grid, Item
 from daq.store import Reader

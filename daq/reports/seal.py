@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, Field
 
-from daq.reports.digest import Tally
+from daq.lab.digest import Tally
 from daq.typed import InputError
 
 # One word, since programs that save a file again split its keywords at commas and spaces.

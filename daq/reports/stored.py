@@ -8,13 +8,14 @@ from daq.config.tables import LabTable
 from daq.lab import record
 from daq.lab.bench import record as bench_record
 from daq.lab.bench.model import BenchSheet
+from daq.lab.digest import Tally, digest_of, grouped, recorded_tallies, tally_bench, tally_test
+from daq.lab.doubts import doubt_text
 from daq.lab.model import Test
 from daq.methods import get_method
 from daq.methods.base.fields import Sample, Sheet
 from daq.methods.base.keys import keys_of
 from daq.methods.base.method import Method
 from daq.reports import bench_entries, equipment, history, readings, stages, words
-from daq.reports.digest import Tally, digest_of, grouped, tally_bench, tally_test
 from daq.reports.display import local_time
 from daq.reports.document import Facts, Grid, Journal, Notes, fact
 from daq.reports.entries import facts_of, head_of
@@ -42,6 +43,11 @@ _CARRIED = Text(
     "Taken from the sample’s bench sheets",
     "Взято из других журналов образца",
     "Узято з інших журналів зразка",
+)
+_CHANGED = Text(
+    "THE READINGS HAVE CHANGED in the store since the test finished: see soildaq verify.",
+    "ОТСЧЁТЫ ИЗМЕНИЛИСЬ в базе данных после окончания испытания: см. soildaq verify.",
+    "ВІДЛІКИ ЗМІНИЛИСЯ в базі даних після закінчення випробування: див. soildaq verify.",
 )
 _DEPARTURES = Text(
     "Departures during the test", "Отклонения в ходе испытания", "Відхилення під час випробування"
@@ -84,6 +90,11 @@ def marks_of(stored: Stored) -> list[Text]:
         (_PARTLY_TYPED if measured else TYPED, typed),
     ]
     return [mark for mark, holds in marks if holds]
+
+
+def unsettled(test: Test) -> list[Text]:
+    """The doubts about a channel that nobody has answered."""
+    return [doubt_text(run, doubt) for run in test.runs for doubt in run.doubts if doubt.holds]
 
 
 def stored_journal(reader: Reader, stored: Stored, lab: LabTable, made: datetime.datetime) -> Journal:
@@ -140,6 +151,8 @@ def _rig_record(
     events, zone = history.events_of(reader, test), lab.zone
     apparatus = equipment.apparatus_of(reader, test)
     departures = [
+        *([_CHANGED] if recorded_tallies(reader, test) not in ([], tallies) else []),
+        *unsettled(test),
         *stages.departures(test, events),
         *history.departures(events),
         *equipment.departures(test, tallies, apparatus, zone),

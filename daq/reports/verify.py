@@ -3,7 +3,7 @@
 import re
 
 from daq.lab.bench.model import BenchSheet
-from daq.reports.digest import Tally, digest_of, grouped, tally, tally_bench, tally_test
+from daq.lab.digest import Tally, digest_of, grouped, recorded_tallies, tally, tally_bench, tally_test
 from daq.reports.seal import Seal
 from daq.reports.stored import find_stored
 from daq.store import Reader
@@ -17,7 +17,14 @@ def check_seal(reader: Reader, seal: Seal) -> None:
     find_stored(reader, seal.test)
     pairs = [(sealed, tally(reader, sealed.stretch)) for sealed in seal.tallies]
     if problems := [_difference(sealed, found) for sealed, found in pairs if sealed != found]:
-        raise InputError(f"FAILED: the store does not match the journal of test {seal.test}.", *problems)
+        raise InputError(f"FAILED: the store does not match the digest of test {seal.test}.", *problems)
+
+
+def recorded_seal(reader: Reader, test_id: str) -> Seal | None:
+    """What the lab recorded when the test finished."""
+    stored = find_stored(reader, test_id)
+    tallies = [] if isinstance(stored, BenchSheet) else recorded_tallies(reader, stored)
+    return Seal(test=stored.id, running=False, tallies=tallies) if tallies else None
 
 
 def present_seal(reader: Reader, test_id: str) -> Seal:
@@ -54,5 +61,5 @@ def _difference(sealed: Tally, found: Tally) -> str:
     name, more = sealed.stretch.channel, found.count - sealed.count
     if more:
         how = f"{more} added" if more > 0 else f"{-more} removed"
-        return f"{name}: the journal rests on {sealed.count} readings and the store has {found.count}: {how}."
+        return f"{name}: the digest covers {sealed.count} readings and the store has {found.count}: {how}."
     return f"{name}: one or more of readings {sealed.first_seq} to {sealed.last_seq} are altered."

@@ -228,3 +228,11 @@ async def test_a_value_carried_from_the_bench_is_named(tmp_path):
         found = await journal(desk)
     (carried,) = (part for part in found.summary if part.title.en.startswith("Taken from"))
     assert [fact.values for fact in carried.facts] == [[pytest.approx(100 * 5 / 25)]]
+
+
+async def test_an_unanswered_doubt_about_a_gauge_is_told(bench):
+    await bench.play(HOUR, 60, **STILL)
+    await bench.play(HOUR, 60, left=5.2, right=0)
+    assert "right" in departures_in(await journal(bench)).splitlines()[0]
+    answer = json.loads(soildaq("calc", bench.test, "--json", "--config", bench.path).stdout)
+    assert any("right" in warning for warning in answer["warnings"])

@@ -17,7 +17,7 @@ from daq.store import Reader
 from daq.store.files import DATABASE
 from daq.typed import InputError
 from tests.support import ROOT, soildaq
-from tests.support.journals import journal_of, pdf_pages
+from tests.support.journals import departures_in, journal_of, pdf_pages
 from tests.support.lab import HOUR
 
 LEFT = "series = (SELECT id FROM series WHERE channel = 'left')"
@@ -92,11 +92,26 @@ async def test_a_paper_journal_is_checked_by_its_printed_digest(bench):
     verify = ("verify", bench.test, "--config", bench.path)
     assert json.loads(soildaq(*verify, "--digest", printed.upper(), "--json").stdout)["compared"]
     assert "from 16 to 64" in soildaq(*verify, "--digest", printed[:8]).stderr
-    alone = soildaq(*verify).stdout
-    assert printed in alone and "OK" not in alone
+    assert bench.events("test_finished")[0].evidence["digest"] == printed.replace(" ", "")
+    assert "not the one given" in soildaq(*verify, "--digest", "0" * 16).stderr
     change(bench.store.folder, f"UPDATE fresh SET raw = 5.21 WHERE {LEFT} AND seq = 30")
-    for done in (soildaq(*verify, "--digest", printed), soildaq("verify", file, "--config", bench.path)):
+    for done in (soildaq(*verify), soildaq("verify", file, "--config", bench.path)):
         assert (done.returncode, done.stdout, done.stderr[:7]) == (1, "", "FAILED:")
+    assert "READINGS HAVE CHANGED" in departures_in(journal_of(bench.path, bench.test))
+
+
+async def test_a_reading_in_the_millisecond_of_the_finish_is_no_change(bench):
+    await written(bench, "j.xlsx", finish=True)
+    bench.feed(left=5.2)
+    await bench.settle()
+    assert "CHANGED" not in departures_in(journal_of(bench.path, bench.test))
+    assert soildaq("verify", bench.test, "--config", bench.path).stdout.startswith("OK")
+
+
+async def test_a_running_tests_id_alone_is_never_called_verified(bench):
+    await written(bench, "j.xlsx")
+    verify = ("verify", bench.test, "--config", bench.path)
+    assert "No journal was compared" in soildaq(*verify).stdout
     change(bench.store.folder, f"DELETE FROM fresh WHERE {LEFT} AND seq = 30")
     assert "not whole" in soildaq(*verify).stderr
 

@@ -1,6 +1,7 @@
 """The digest of the raw readings behind a journal. It is the same however the store has packed them."""
 
 import hashlib
+import json
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -10,6 +11,8 @@ from daq.lab.bench.model import BenchSheet
 from daq.lab.model import Run, Test
 from daq.store import Columns, Reader
 from daq.store.reader import END
+
+TALLIES = "tallies"  # a kind of document: a test's readings as they were when it finished
 
 _READING = np.dtype(
     [
@@ -79,7 +82,22 @@ def grouped(digest: str) -> str:
 
 def tally_test(reader: Reader, test: Test) -> list[Tally]:
     """One for each channel of each run, in order."""
-    return [tally(reader, stretch) for run in test.runs for stretch in _stretches(reader, run)]
+    recorded = [each.stretch for each in recorded_tallies(reader, test)]
+    stretches = recorded or [stretch for run in test.runs for stretch in _stretches(reader, run)]
+    return [tally(reader, stretch) for stretch in stretches]
+
+
+def recorded_tallies(reader: Reader, test: Test) -> list[Tally]:
+    body = reader.document(TALLIES, test.id) if test.state == "finished" else None
+    return [Tally.model_validate(each) for each in json.loads(body or "[]")]
+
+
+def to_record(tallies: Sequence[Tally]) -> str:
+    """Each ends at its last reading, since the next may come within the millisecond of the finish."""
+    records = [each.model_dump() for each in tallies]
+    for record in records:
+        record["stretch"]["up_to_seq"] = record["last_seq"] or 0
+    return json.dumps(records)
 
 
 def tally_bench(reader: Reader, stored: BenchSheet) -> list[Tally]:
