@@ -80,8 +80,11 @@ class Api:
     async def _readings(self, request: web.Request) -> web.Response:
         name, after = known_channel(self._lab, request), whole_number(request, "after", 0)
         limit = whole_number(request, "limit", PAGE, 1, MAX_PAGE)
+        label = {"simulated": True} if self._lab.config.lab.simulated else {}
         return await self._lab.store.read(
-            lambda reader: reply([reading.payload() for reading in reader.readings(name, after, limit)])
+            lambda reader: reply(
+                [reading.payload() | label for reading in reader.readings(name, after, limit)]
+            )
         )
 
 

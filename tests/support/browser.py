@@ -40,6 +40,17 @@ async def until(condition):
     return value
 
 
+@contextlib.asynccontextmanager
+async def chromium():
+    program = need_program("chromium")
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=program, args=_OFFLINE)
+        try:
+            yield browser
+        finally:
+            await browser.close()
+
+
 class Console:
     """`tables` adds keys to the simulated lab's configuration. Any script error fails the test."""
 
@@ -51,16 +62,13 @@ class Console:
         self.errors = []
 
     async def __aenter__(self):
-        chromium = need_program("chromium")
         async with contextlib.AsyncExitStack() as stack:
             stack.enter_context(self._apart_from_systemd())
             stack.enter_context(self.world)
             self._configure()
             self._running = await stack.enter_async_context(contextlib.AsyncExitStack())
             await self.start_daemon()
-            playwright = await stack.enter_async_context(async_playwright())
-            self._browser = await playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
-            stack.push_async_callback(self._browser.close)
+            self._browser = await stack.enter_async_context(chromium())
             self._open = stack.pop_all()
         return self
 

@@ -151,7 +151,7 @@ async def test_by_keyboard_alone_from_the_login_to_the_next_stage(tmp_path, monk
     async def reach(name):
         for _ in range(60):
             await page.keyboard.press("Tab")
-            if await page.evaluate("name => document.activeElement.textContent.includes(name)", name):
+            if await page.locator(":focus", has_text=name).count():
                 return
         raise AssertionError(f"{name} cannot be reached with Tab")
 

@@ -31,7 +31,8 @@ async def test_corrections_go_on_the_record_with_a_name_and_a_reason(tmp_path):
         await expect(page.locator("h1 .badge")).to_have_text("Moving")
         await sign("Go on without a gauge")
         began = lab.lab.tests.runners["oed3"].stage.time_ms // 1000 * 1000
-        await sign("Exclude readings", start=f"{lab.lab.local(began):%Y-%m-%dT%H:%M:%S}".removesuffix(":00"))
+        start = f"{lab.lab.local(began):%Y-%m-%dT%H:%M:%S}".removesuffix(":00")
+        await sign("Exclude readings", start=start)
         (exclusion,) = lab.lab.tests.runners["oed3"].run.exclusions
         assert lab.lab.clock.time_at(exclusion.from_tick) == began  # the lab's zone, not the browser's
 
@@ -41,6 +42,10 @@ async def test_corrections_go_on_the_record_with_a_name_and_a_reason(tmp_path):
         await button(page, "Finish the test").click()
         await confirm(page, "Finish the test")
         await expect(page.locator("h1 .badge")).to_have_text("Finished")
+        await sign("Exclude readings", start=start)
+        assert len(lab.events("readings_excluded")) == 2
+        (reading,) = await (await page.request.get(f"{lab.url}/api/channels/balance/readings?limit=1")).json()
+        assert reading["simulated"]
 
 
 async def test_a_series_is_joined_and_its_entries_are_amended(tmp_path):

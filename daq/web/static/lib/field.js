@@ -133,10 +133,13 @@ function taker(key, control, fail) {
       "aria-label": t("Instrument", "Прибор", "Прилад"),
       onchange: () => localStorage.setItem(memory, choice.value),
     },
+    // A rig's own gauge seldom measures a specimen's size, so it is never the default.
+    sources[0].rig && h("option", { value: "" }, "—"),
     sources.map(({ name }) => h("option", { value: name, selected: name === remembered }, name)),
   );
   async function take() {
-    const source = sources[choice.selectedIndex];
+    const source = sources.find(({ name }) => name === choice.value);
+    if (!source) return fail(t("Choose the instrument.", "Выберите прибор.", "Оберіть прилад."));
     try {
       const { reading } = await command({ command: "read", channel: source.name });
       if (reading.quality !== "good") return fail(`${source.name}: ${qualityWords(reading.quality)}`);
@@ -150,7 +153,7 @@ function taker(key, control, fail) {
   const title = t("Take from the instrument", "Взять с прибора", "Узяти з приладу");
   const shape = icon(key.unit === "g" ? "balance" : "gauge");
   return [
-    sources.length > 1 && choice,
+    choice.length > 1 && choice,
     h("button.take", { type: "button", title, "aria-label": title, onclick: take }, shape),
   ];
 }

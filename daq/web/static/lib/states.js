@@ -18,7 +18,7 @@ export const VERDICTS = {
   idle: state("plain", "idle", t("Free", "Свободен", "Вільний")),
   moving: state("busy", "moving", t("Moving", "Деформируется", "Деформується")),
   running: RUNNING,
-  stable: state("good", "check", t("Stable", "Стабилизация", "Стабілізація")),
+  stable: state("good", "check", t("Stable", "Стабилизировано", "Стабілізовано")),
   done: state("good", "check", t("Stage done", "Ступень завершена", "Ступінь завершено")),
   overridden: state("good", "pencil", t("Ended by operator", "Решение оператора", "Рішення оператора")),
   waiting: state("due", "pencil", t("Awaits an entry", "Ждёт ввода", "Чекає на введення")),

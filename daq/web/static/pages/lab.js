@@ -21,6 +21,7 @@ import { t } from "../lib/words.js";
 import { sheetCards, sheetTasks } from "../bench/cards.js";
 import { sparklines } from "./sparklines.js";
 
+const TASKS_IN_FULL = 5; // in a large lab the rest are only named
 const MORNING = "10:00";
 export const NEW_TEST = t("New test", "Новое испытание", "Нове випробування");
 
@@ -129,12 +130,17 @@ function agenda(running) {
       "li",
       h("a", { href }, h("strong", name), h("span", words), time ? h("time", when(time)) : icon("arrow")),
     );
+  const chip = ({ href, name, words, time }) =>
+    h("li", h("a", { href, title: words }, h("strong", name), time && ` ${when(time)}`));
   const list = (kind, shape, title, items, nothing) =>
     h(
       "section.panel",
       { class: items.length > 0 && kind },
       h("h2", icon(shape), title, items.length > 0 && h("b.count", items.length)),
-      items.length ? h("ul.tasks", items.map(line)) : h("p.muted", live.lost ? "—" : nothing),
+      items.length
+        ? h("ul.tasks", items.slice(0, TASKS_IN_FULL).map(line))
+        : h("p.muted", live.lost ? "—" : nothing),
+      items.length > TASKS_IN_FULL && h("ul.chips", items.slice(TASKS_IN_FULL).map(chip)),
     );
   return h(
     "div.agenda",

@@ -8,7 +8,7 @@ import { live, refresh } from "../lib/live.js";
 import { empty, heading, link, panel } from "../lib/parts.js";
 import { ROLES, rigLink } from "../lib/states.js";
 import { t } from "../lib/words.js";
-import { criterionKey } from "../test/actions.js";
+import { DONE_AT, criterionKey } from "../test/actions.js";
 import { NEW_TEST } from "./lab.js";
 
 export const METHOD = t("Method", "Метод", "Метод");
@@ -94,6 +94,11 @@ function startForm(method, rig, sample) {
     key.key === "criterion" ? { ...key, ...criterionKey(), required: key.required } : key,
   );
   const hint = t("Blank: the standard’s own.", "Пусто — по стандарту.", "Порожньо — за стандартом.");
+  const began = {
+    ...DONE_AT,
+    label: t("If it began earlier: when", "Если начато раньше: когда", "Якщо розпочато раніше: коли"),
+  };
+  const commandKeys = ownCriterion ? [began] : [{ ...criterionKey(), hint }, began];
   async function send(values) {
     const name = rig.value();
     await command({ command: "start", rig: name, method: method.id, ...values });
@@ -101,10 +106,7 @@ function startForm(method, rig, sample) {
     location.hash = rigLink(name);
   }
   return form({
-    groups: setupGroups(
-      ownCriterion ? setup : [...setup, { ...criterionKey(), hint, outside: true }],
-      sample,
-    ),
+    groups: setupGroups([...setup, ...commandKeys.map((key) => ({ ...key, outside: true }))], sample),
     beside: link(t("Cancel", "Отмена", "Скасувати"), "#/"),
     confirm: t("Start the test", "Начать испытание", "Почати випробування"),
     send,

@@ -81,11 +81,7 @@ export function next(rig, test) {
       instruction && h("p.instruction", instruction),
       (rig.last_stage || !rig.entries) && h("p.muted", rig.last_stage ? final : timing),
     ],
-    groups: [
-      rig.entries
-        ? { name: "entries", keys: test.forms.entries[rig.entries] }
-        : !rig.last_stage && { keys: [DONE_AT] },
-    ],
+    groups: [rig.entries ? { name: "entries", keys: test.forms.entries[rig.entries] } : { keys: [DONE_AT] }],
     focus: rig.entries ? null : "cancel",
     confirm: t("Confirm", "Подтвердить", "Підтвердити"),
     kind: earlyNotice(rig) ? "danger" : "primary",
@@ -124,7 +120,9 @@ export function finish(rig, test) {
         name: "entries",
         keys: (test.forms.entries[rig.entries] ?? []).map((key) => ({ ...key, required: false })),
       },
+      { keys: [DONE_AT] },
     ],
+    focus: rig.entries ? null : "cancel",
     confirm: FINISH,
     kind: "danger",
     send: (values) => command({ command: "finish", ...guard(rig), ...values }),

@@ -1,4 +1,4 @@
-// Changes to how a running rig's readings are judged. Each goes on the record with a name and a reason.
+// Changes to how a rig's readings are judged. Each goes on the record with a name and a reason.
 
 import { command } from "../lib/api.js";
 import { askSigned } from "../lib/form.js";
@@ -37,10 +37,16 @@ function changeCriterion(rig, title) {
   askSigned({ title, text, groups: [{ keys }], send: recorded({ command: "criterion", ...guard(rig) }) });
 }
 
-function exclude(rig, title, channels) {
+function exclude(test, { rig, channels }, title) {
   const keys = [
     { key: "start", label: t("From", "С", "Від"), type: "time", required: true },
-    { key: "end", label: t("To", "По", "До"), type: "time", required: true, default: wallTime(now()) },
+    {
+      key: "end",
+      label: t("To", "По", "До"),
+      type: "time",
+      required: true,
+      default: wallTime(test.finished ?? now()),
+    },
     {
       ...choice("channel", CHANNEL, channelChoices(channels)),
       default: null,
@@ -52,7 +58,7 @@ function exclude(rig, title, channels) {
     "Они останутся в базе, но не войдут ни в оценку стабилизации, ни в результаты.",
     "Вони залишаться в базі, але не ввійдуть ні в оцінку стабілізації, ні в результати.",
   );
-  askSigned({ title, text, groups: [{ keys }], send: recorded({ command: "exclude", rig: rig.rig }) });
+  askSigned({ title, text, groups: [{ keys }], send: recorded({ command: "exclude", rig, test: test.id }) });
 }
 
 const ON_CHANNEL = {
@@ -82,7 +88,7 @@ const ON_CHANNEL = {
   },
 };
 
-function onChannel(name, channels) {
+function onChannel(name, channels, more = {}) {
   const units = new Set(channels.map((channel) => channelNamed(channel)?.unit));
   const amount = [
     {
@@ -98,7 +104,7 @@ function onChannel(name, channels) {
     { ...choice("channel", CHANNEL, channelChoices(channels)), wide: true },
     ...(name === "offset" ? amount : []),
   ];
-  askSigned({ ...ON_CHANNEL[name], groups: [{ keys }], send: recorded({ command: name }) });
+  askSigned({ ...ON_CHANNEL[name], groups: [{ keys }], send: recorded({ command: name, ...more }) });
 }
 
 export const holdButtons = (hold) =>
@@ -106,9 +112,18 @@ export const holdButtons = (hold) =>
     .filter((name) => hold.channel && name in ON_CHANNEL)
     .map((name) => button(ON_CHANNEL[name].title, () => onChannel(name, [hold.channel]), "small"));
 
+/** These mend a finished run too. */
+export function readingButtons(test, run) {
+  const title = t("Exclude readings", "Исключить отсчёты", "Вилучити відліки");
+  return [
+    button(title, () => exclude(test, run, title), "small"),
+    button(ON_CHANNEL.offset.title, () => onChannel("offset", run.channels, { test: test.id }), "small"),
+  ];
+}
+
 /** The rarer actions on a running rig. */
 export function rigButtons(rig, test, run) {
-  const titled = (title, act) => button(title, () => act(rig, title, run.channels), "small");
+  const titled = (title, act) => button(title, () => act(rig, title), "small");
   const verdict = isComplete(rig)
     ? t("Withdraw the verdict", "Отменить стабилизацию", "Скасувати стабілізацію")
     : t("Declare the stage complete", "Признать ступень завершённой", "Визнати ступінь завершеним");
@@ -117,8 +132,6 @@ export function rigButtons(rig, test, run) {
     rig.verdict !== "waiting" && titled(verdict, override),
     rig.criterion &&
       titled(t("Change the criterion", "Изменить критерий", "Змінити критерій"), changeCriterion),
-    titled(t("Exclude readings", "Исключить отсчёты", "Вилучити відліки"), exclude),
-    button(ON_CHANNEL.offset.title, () => onChannel("offset", run.channels), "small"),
     gauges.length > 1 && button(ON_CHANNEL.drop.title, () => onChannel("drop", gauges), "small"),
     !rig.last_stage && button(FINISH, () => finish(rig, test), "small caution"),
   ];

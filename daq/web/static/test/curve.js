@@ -46,7 +46,7 @@ export function curvePanel(onChange) {
   async function fetchCurve() {
     const { view, range, scale } = asked;
     const lastWindow = view === "window" &&
-      rig?.window_s && [Math.max(0, rig.stage_time_s - 1.25 * rig.window_s)];
+      rig?.window_s && [Math.max(0, rig.stage_time_s - 1.02 * rig.window_s)];
     const [from_ms, to_ms] = (lastWindow || range || []).map((seconds) =>
       Math.max(0, Math.round(seconds * 1000)),
     );
@@ -89,7 +89,7 @@ export function curvePanel(onChange) {
         change({ scale }),
       ),
     );
-    (isLive() ? loadLive : loadStill)(
+    return (isLive() ? loadLive : loadStill)(
       JSON.stringify([asked, run.specimen, stageShown().number, test.revision]),
     );
   }

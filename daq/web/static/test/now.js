@@ -10,6 +10,8 @@ import { ENTER, channelNamed, enterReadings } from "../pages/instruments.js";
 import { next, nextWords } from "./actions.js";
 import { holdButtons } from "./corrections.js";
 
+const JUST_BEGUN_S = 120;
+
 export function nowPanel(rig, test, run) {
   const ready = isComplete(rig) || rig.verdict === "waiting";
   const byHand = run.channels.map(channelNamed).filter((channel) => channel?.manual);
@@ -22,7 +24,11 @@ export function nowPanel(rig, test, run) {
     "section.panel.present",
     { class: rig.stale && "stale" },
     h("div.spread", h("h2", stageWords(rig)), h("span.muted.live", duration(rig.stage_time_s))),
-    h("p", { class: rig.verdict === "waiting" ? "instruction" : "muted" }, rig.action),
+    h(
+      "p",
+      { class: rig.verdict === "waiting" || rig.stage_time_s < JUST_BEGUN_S ? "instruction" : "muted" },
+      rig.action,
+    ),
     rig.holds.map((hold) => notice("bad", h("p", hold.message), h("div.row", holdButtons(hold)))),
     h(
       "dl.facts",

@@ -23,7 +23,7 @@ import { HISTORY, alertCard, history } from "../pages/alerts.js";
 import { NEW_TEST } from "../pages/lab.js";
 import { seriesButtons } from "./actions.js";
 import { amendEntries, amendSetup, setResult } from "./amend.js";
-import { rigButtons } from "./corrections.js";
+import { readingButtons, rigButtons } from "./corrections.js";
 import { curvePanel } from "./curve.js";
 import { nowPanel } from "./now.js";
 import { resultList, resultsTitle } from "./results.js";
@@ -134,7 +134,8 @@ export function testPage([id], query) {
         ),
     );
     redraw(side, rig ? nowPanel(rig, test, run) : summary(test, run));
-    curve.update(test, run, rig);
+    // The results can take seconds, which the curve should not wait behind.
+    curve.update(test, run, rig).finally(() => loadResults(test.revision));
     const alerts = live.state.alerts.filter((alert) => alert.test === id);
     redraw(
       below,
@@ -145,7 +146,6 @@ export function testPage([id], query) {
         h("div.stack", corrections(test, run, rig, outcome), panel(HISTORY, past.draw())),
       ),
     );
-    loadResults(test.revision);
   }
 
   function update() {
@@ -254,6 +254,7 @@ function corrections(test, run, rig, outcome) {
         titled(t("Set a result by hand", "Задать результат вручную", "Задати результат вручну"), (title) =>
           setResult(test, overridable, title),
         ),
+      readingButtons(test, run),
       rig && rigButtons(rig, test, run),
     ),
   );
