@@ -100,6 +100,9 @@ class Adjustments:
         if runner and (runner.test.id, runner.run.specimen) == (test_id, run.specimen):
             core.alerts.resolve_all(runner.subject(doubts.topic(name, "")))
             runner.gauges.forget_rests()
+            if runner.load and runner.load.channel == name:
+                added = sum(offset.amount for offset in runner.run.offsets[len(run.offsets) :])
+                runner.load.shift(added * run.probe(name).factor)
             runner.judge_anew()
         return reply
 

@@ -9,7 +9,7 @@ from daq.lab import doubts
 from daq.lab.live import LiveRun
 from daq.lab.model import JUMPS, Doubt, DoubtKind, Probe, Run
 from daq.lab.series import Latest
-from daq.methods.base.steps import Role
+from daq.methods.base.steps import Role, UntilPeak
 from daq.store import Reader
 
 _LOADING_MS = 180_000  # after a load, a large step is the soil's own
@@ -106,8 +106,8 @@ class JumpWatch:
         large = rig is not None and change >= max(rig.jump, 10 * track.step)
         near_end = probe.channel in run.near_end
         set_back = large and near_end and _leaves_end(run, probe, track.raw, size)
-        if probe.role in ("torque", "force") and stage.ended_by is not None:
-            return None  # the operator has let go
+        if probe.role in ("torque", "force") and not self._is_strained(probe, track, change):
+            return None
         if gap and self._lost_zero_in_gap(probe, track.raw, raw, size):
             return "zeroed"
         if set_back:
@@ -124,6 +124,16 @@ class JumpWatch:
         if at_zero and change >= 3 * track.step and not (rebounds or runs_out):
             return "zeroed"
         return "jump" if large and probe.role == "gauges" and not loaded else None
+
+    def _is_strained(self, probe: Probe, track: _Track, change: float) -> bool:
+        """A meter that is idle, or that the operator has let go, is about zero anyway."""
+        stage = self._live.stage
+        floors = [
+            one.floor for one in stage.step.until if isinstance(one, UntilPeak) and one.role == probe.role
+        ]
+        shearing = bool(floors) or stage.step.rate is not None
+        loaded = abs(probe.calibrated(track.raw) * probe.factor) > max(floors, default=0)
+        return shearing and loaded and stage.ended_by is None and change >= 10 * track.step
 
     def _lost_zero_in_gap(self, probe: Probe, old_raw: float, raw: float, size: float) -> bool:
         """The soil moves on from the new zero, so any turn back toward zero is suspect."""

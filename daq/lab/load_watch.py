@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from daq.clock import Moment
-from daq.lab import load_words
+from daq.lab import doubts, load_words
 from daq.lab.live import LiveRun, Onset
-from daq.lab.model import Probe, Values
+from daq.lab.model import Doubt, Probe, Values
 from daq.methods.base.steps import Step
 from daq.text import Text
 
@@ -41,6 +41,7 @@ class LoadWatch:
         self._steady_since = self._arrived_ms = 0
         self._noise = 0.0  # the usual change between readings
         self._drifting = self._chased = False
+        self.missed = False  # a reading, since the old load was last seen
         self._strayed: Onset | None = None  # when the load left the stage's for no step of the programme
 
     @property
@@ -56,7 +57,9 @@ class LoadWatch:
 
     @property
     def in_doubt(self) -> bool:
-        return self.hold() is not None or self._drifting
+        return (
+            self.hold() is not None or self._drifting or bool(self._live.run.doubted(self.channel, "zeroed"))
+        )
 
     def hold(self) -> Text | None:
         """Why the load holds the verdict back, if it does."""
@@ -71,8 +74,8 @@ class LoadWatch:
         """After a restart. A load that came meanwhile is still a change from the stage's."""
         live, stage = self._live, self._live.stage
         if self._level is None:
-            self._drifting = stage.load_drift_n is not None
-            known = None if self._drifting else stage.load_n
+            self._drifting, self.missed = stage.load_drift_n is not None, True
+            known = None if self._drifting or live.run.doubted(self.channel, "zeroed") else stage.load_n
             self._level = live.values.get(self.channel) if known is None else known
             self._quiet, self._arrived_ms = (tick_ms, dict(live.values)), stage.tick_ms
 
@@ -90,6 +93,12 @@ class LoadWatch:
             stage.awaits_load = self._level is None or not self._matches(self._level, wanted)
         if stage.started_by == "load" or not (stage.awaits_load or self._may_be_loaded()):
             stage.load_n = self._level
+
+    def shift(self, load_n: float) -> None:
+        """An offset moves the cell's readings, and is no new load."""
+        if self._level is not None:
+            self._level += load_n
+            self._lately.clear()
 
     def accept(self) -> None:
         stage = self._live.stage
@@ -114,6 +123,7 @@ class LoadWatch:
             self._level += (load - self._level) * min(1, since_ms / _LEVEL_FOLLOWS_MS)
             self._noise += ((abs(load - lately[-1][1]) if lately else 0) - self._noise) / 8
             lately.append((tick_ms, load))
+            self.missed = False
             if departure < threshold / 2:
                 self._quiet = tick_ms, dict(self._live.values)
             self._watch_drift(tick_ms)
@@ -132,7 +142,11 @@ class LoadWatch:
             onset, self.onset = self.onset, None
             old, self._level = self._level, statistics.median(value for _, value in lately)
             self._quiet = tick_ms, dict(self._live.values)
-            self._changed(onset, old, self._level, tick_ms)
+            missed, self.missed = self.missed, False
+            if missed and abs(self._level) < self._least_n() and not self._live.stage.hands_on:
+                self._doubt_zero(onset, self._level - old)
+            else:
+                self._changed(onset, old, self._level, tick_ms)
 
     def tick(self, now: Moment) -> None:
         stage = self._live.stage
@@ -145,6 +159,13 @@ class LoadWatch:
         if (not self.changing if self.onset else waited) and (text := self.hold()):
             self._chased = True
             load_words.tell_hold(self._live, self.channel, text, arrived, self._level)
+
+    def _doubt_zero(self, onset: Onset, change_n: float) -> None:
+        """Nobody saw the load come off, and a power cut zeroes the cell's indicator too."""
+        size = change_n / self._probe.factor
+        doubt = Doubt(kind="zeroed", channel=self.channel, tick_ms=onset.moment.tick_ms, size=size)
+        self._live.run.doubts.append(doubt)
+        doubts.alert(self._live, doubt)
 
     def _changed(self, onset: Onset, old: float, new: float, tick_ms: int) -> None:
         live, stage, wanted = self._live, self._live.stage, self._live.stage.step.force_n
@@ -222,6 +243,7 @@ class LoadWatch:
         live, stage = self._live, self._live.stage
         if (
             stage.hands_on
+            or live.run.doubted(self.channel, "zeroed")
             or stage.awaits_load
             or (len(self._lately) < _SETTLE_READINGS and not self._probe.manual)
         ):

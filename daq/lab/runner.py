@@ -145,6 +145,8 @@ class Runner(LiveRun):
                 self.load.add(Moment(time_ms, tick_ms), value)
         else:
             self.jumps.miss(name)
+            if self.load and probe.role == "load":
+                self.load.missed = True
         if probe.manual:
             # Hand-read gauges come in any order, and with times of their own.
             self.reload()

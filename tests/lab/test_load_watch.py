@@ -134,3 +134,15 @@ async def test_the_noise_of_a_cell_under_a_small_load_is_no_drift(tmp_path):
         await bench.do("start", rig="oed1", sample="S", criterion="collapse")
         await bench.play(24 * HOUR, 10, g=5.2, cell=lambda: dice.gauss(0.06, 0.0003))
         assert not bench.events("load_drift")
+
+
+@pytest.mark.parametrize(("command", "load_n"), [("offset", 300), ("accept", 0)])
+async def test_a_cell_that_reads_zero_after_a_stop_begins_no_stage(monitor, command, load_n):
+    await monitor.play(HOUR, 10, g=5.2, cell=0.3)
+    await monitor.restart(30)
+    await monitor.play(5 * HOUR, 10, g=5.2, cell=0)
+    assert monitor.open_alerts() == ["gauge_jump"]
+    await monitor.do(command, channel="cell", **SIGNED)
+    await monitor.play(60, 10, g=5.2, cell=0)
+    state = monitor.rig("oed1")
+    assert (state.stage, state.values["load"], monitor.open_alerts()) == (1, load_n, ["stage_stable"])
