@@ -49,7 +49,7 @@ def soak(
         print(f"Stored:     {found.readings:,} readings, {found.events} events, {found.verdicts} verdicts")
         print(f"Published:  {found.published:,}, and {found.repeats:,} repeats")
         print(
-            f"Lost reads: at most {found.most_lost_reads} of a channel at a kill, median {found.median_lost_reads}"
+            f"Lost reads: up to {found.most_lost_reads} of a channel a kill, median {found.median_lost_reads}"
         )
         print(f"Violations: {len(found.violations)}", *found.violations[:_SHOWN_VIOLATIONS], sep="\n  ")
     if keep:
