@@ -32,6 +32,7 @@ def test_a_new_load_starts_the_next_stage_timed_from_its_arrival(site):
     started = site.event("stage_started", stage=2)
     first = next(reading for reading in daemon.readings("oed-load") if reading.value == 600)
     assert (started.evidence["started_by"], started_ms(started)) == ("load", first.time_ms)
+    site.readings("oed-gauge", 2)
     site.event("stage_stable", stage=2)
     assert not site.events("deviation") and not site.events("load_drift")
     assert site.finish("oed")["stage_deformation_mm"] == pytest.approx([0, 0.3])
@@ -150,12 +151,13 @@ def test_failure_31_a_load_that_drifts_over_one_percent_is_alerted_and_in_the_jo
     loads = {name: oedometer(site, name)[1] for name in ("sags", "climbs", "within", "unseen")}
     hook, daemon = site.webhook(), site.run(LONG)
     site.readings("unseen-load", 5)
-    loads["sags"].move(-3)
+    site.devices["sags-load"].registers[0].travel = (295, 300)
+    loads["sags"].move(-5)
     loads["climbs"].set(304.5)
     loads["within"].set(297.5)
     for name in ("sags", "climbs"):
         assert site.event("load_drift", rig=name).evidence["stage_load_n"] == 300
-        loads[name].set(295 if name == "sags" else 300)
+    loads["climbs"].set(300)  # the note stays though the load has come back
     eventually(lambda: any("S-sags" in text and "300.0 N" in text for text in hook.texts()))
     daemon.kill()
     loads["unseen"].set(294)

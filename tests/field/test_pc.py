@@ -152,13 +152,14 @@ def test_failure_19_on_a_full_disk_polling_and_alerts_go_on_and_nothing_is_lost(
         eventually(lambda: any(words in text for text in hook.texts()))
 
     told("of disk is left")
+    eventually(lambda: heard.on("/gauge/reading"))
     limit_files(daemon, 1)
     told("cannot be written")
     stored = daemon.readings("gauge")
     soil.move(0)
     told("stable")
     assert site.status()["store_failure"] and site.head("gauge") > stored[-1].seq
-    assert max(reading["seq"] for reading in heard.on("/gauge/reading")) <= stored[-1].seq
+    assert all(reading["seq"] <= stored[-1].seq for reading in heard.on("/gauge/reading"))
     refused = daemon.run("next", "gauge")
     assert refused.returncode != 0 and "nothing was done" in refused.stderr
     limit_files(daemon, resource.RLIM_INFINITY)
