@@ -10,6 +10,7 @@ from daq.alerts.trial import try_destinations
 from daq.cli import client
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.config import load_config
+from daq.config.load import load_contact
 from daq.typed import InputError
 
 app = typer.Typer(help="Test the alerts' destinations, and list the open alerts.", no_args_is_help=True)
@@ -36,7 +37,7 @@ def test(
 @app.command("list")
 def list_open(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
     """Show the alerts that are neither acknowledged nor resolved."""
-    loaded = load_config(config)
+    loaded = load_contact(config)
     alerts = client.fetch(loaded, "/api/status")["alerts"]
     if as_json:
         print_json(alerts)

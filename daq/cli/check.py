@@ -1,12 +1,15 @@
 """`soildaq check`: what the daemon would make of the configuration. No port is opened."""
 
 import asyncio
+from pathlib import Path
 from typing import Any
 
 from daq.alerts.destinations import check_urls
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.config import Config, load_config, review
+from daq.config.alerts import AlertsConfig
 from daq.config.instruments import Bus, Channel
+from daq.config.load import sound_outlets
 from daq.typed import InputError
 from daq.units import duration_text
 
@@ -14,9 +17,7 @@ from daq.units import duration_text
 def check(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
     """List every error in the configuration, or show what it would poll."""
     try:
-        loaded = load_config(config)
-        review.check_secrets(loaded)
-        asyncio.run(check_urls(loaded.alerts))
+        loaded = _load(config)
     except InputError as error:
         if as_json:
             print_json({"ok": False, "errors": error.problems, "warnings": []})
@@ -29,6 +30,25 @@ def check(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
     for warning in warnings:
         print(f"Warning: {warning}")
     print(f"{config} is valid{_counted(len(warnings))}.")
+
+
+def _load(path: Path) -> Config:
+    """Raises InputError with the file's problems, its secrets' and its alert URLs' together."""
+    outlets = sound_outlets(path)
+    problems = review.secret_problems(outlets)
+    alerts = outlets.get("alerts")
+    if isinstance(alerts, AlertsConfig) and not review.secret_problems({"alerts": alerts}):
+        try:
+            asyncio.run(check_urls(alerts))
+        except InputError as error:
+            problems += error.problems
+    try:
+        loaded = load_config(path)
+    except InputError as error:
+        raise InputError(*error.problems, *problems) from None
+    if problems:
+        raise InputError(*problems)
+    return loaded
 
 
 def _counted(warnings: int) -> str:

@@ -6,12 +6,14 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from daq.cli.common import DEFAULT_CONFIG, ConfigFile
-from daq.config import Config, load_config
+from daq.config import load_config
+from daq.config.load import load_lab
 from daq.store import Reader
 from daq.store.csv_export import EXCEL, PLAIN, CsvStyle, channel_csv, table_csv
 from daq.store.files import DATABASE
@@ -42,15 +44,14 @@ def export(
     if (channel is None) == (test is None):
         raise InputError("Say what to export, with either --channel NAME or --test ID.")
     style = _style(separator, decimal_comma, excel)
-    loaded = load_config(config)
     if channel is not None:
-        _write(_channel(loaded, channel, style, raw, start, end))
+        _write(_channel(config, channel, style, raw, start, end))
     elif start or end or raw:
         raise InputError("--from, --to and --raw go with --channel. A test is exported whole.")
     else:
         from daq.lab.record import export_rows  # loads the methods, which a channel does not need
 
-        _write(table_csv(export_rows(loaded.lab.data_dir, str(test)), style))
+        _write(table_csv(export_rows(load_lab(config).data_dir, str(test)), style))
 
 
 def _style(separator: str | None, decimal_comma: bool, excel: bool) -> CsvStyle:
@@ -63,19 +64,20 @@ def _style(separator: str | None, decimal_comma: bool, excel: bool) -> CsvStyle:
 
 
 def _channel(
-    config: Config, channel: str, style: CsvStyle, raw: bool, start: str | None, end: str | None
+    config: Path, channel: str, style: CsvStyle, raw: bool, start: str | None, end: str | None
 ) -> Iterator[str]:
-    folder, stored = config.lab.data_dir, []
-    from_ms = _time_ms("--from", start, config.lab.zone) if start else -END
-    before_ms = _time_ms("--to", end, config.lab.zone, days_after_a_date=1) if end else END
+    lab = load_lab(config)
+    folder, stored = lab.data_dir, []
+    from_ms = _time_ms("--from", start, lab.zone) if start else -END
+    before_ms = _time_ms("--to", end, lab.zone, days_after_a_date=1) if end else END
     if from_ms >= before_ms:
         raise InputError("--from is not before --to.")
     if (folder / DATABASE).exists():
         with Reader(folder) as reader:
             stored = reader.channels()
     if channel not in stored:
-        if channel not in config.channels:
-            hint = suggestion(channel, [*config.channels, *stored])
+        if channel not in (configured := load_config(config).channels):
+            hint = suggestion(channel, [*configured, *stored])
             raise InputError(f"There is no channel {channel!r}.{hint}")
         print(f"{folder} holds no readings of {channel} yet.", file=sys.stderr)
     return channel_csv(folder, channel, style, raw=raw, from_ms=from_ms, before_ms=before_ms)

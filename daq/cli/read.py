@@ -11,6 +11,7 @@ from daq.cli.client import DaemonDownError, send
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.clock import Clock
 from daq.config import Config, load_config
+from daq.config.load import load_contact
 from daq.records import DISCONNECTED, GOOD, Observation, iso_time
 from daq.typed import InputError, suggestion
 from drivers.api import LinkError
@@ -25,12 +26,14 @@ def read(
     as_json: AsJson = False,
 ) -> None:
     """Take one reading: through the daemon if it runs, and from the instrument if not."""
-    settings = load_config(config)
-    if channel not in settings.channels:
-        raise InputError(f"There is no channel {channel!r}.{suggestion(channel, settings.channels)}")
+    settings = load_contact(config)
     try:
         reply = send(settings, {"command": "read", "channel": channel, "trace": trace})
     except DaemonDownError:
+        settings = load_config(config)
+        if channel not in settings.channels:
+            hint = suggestion(channel, settings.channels)
+            raise InputError(f"There is no channel {channel!r}.{hint}") from None
         if settings.channels[channel].manual:
             raise
         reply = asyncio.run(_directly(settings, channel))

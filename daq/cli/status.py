@@ -9,16 +9,25 @@ from rich.console import Console
 from daq.cli import board
 from daq.cli.client import fetch
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
-from daq.config import load_config
-from daq.config.load import load_lab
+from daq.config.load import load_contact, load_lab
 from daq.lab.state import LabState
 from daq.records import iso_time
+from daq.typed import InputError, suggestion
 
 
-def status(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
+def status(
+    rig: Annotated[str | None, typer.Argument(help="Leave out the other rigs and their alerts.")] = None,
+    config: ConfigFile = DEFAULT_CONFIG,
+    as_json: AsJson = False,
+) -> None:
     """Show the rigs, the channels and the open alerts."""
-    settings = load_config(config)
+    settings = load_contact(config)
     state = fetch(settings, "/api/status")
+    if rig is not None:
+        if rig not in (names := [each["rig"] for each in state["rigs"]]):
+            raise InputError(f"There is no rig {rig!r}.{suggestion(rig, names)}")
+        state["rigs"] = [each for each in state["rigs"] if each["rig"] == rig]
+        state["alerts"] = [each for each in state["alerts"] if each["rig"] in (rig, None)]
     if as_json:
         print_json(state)
     else:

@@ -1,27 +1,33 @@
 """Reading the configuration file. Every problem in it is reported at once."""
 
+import contextlib
 import os
+import re
+import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from daq import units
 from daq.config.alerts import AlertsConfig
 from daq.config.instruments import Bus, Channel, join_bus
+from daq.config.keys import as_meant, hint_for_key, hint_for_kind, with_choices
 from daq.config.mqtt import MqttConfig
 from daq.config.tables import MANUAL, BusTable, ChannelTable, LabTable, RigTable
 from daq.config.values import check_name
 from daq.config.web import WebConfig
 from daq.methods.base.steps import ROLE_UNITS
-from daq.typed import InputError, read_toml, sentences, suggestion
+from daq.typed import MAX_FILE_BYTES, InputError, decode, read_toml, sentences, suggestion
 from drivers.registry import DRIVERS, clashes
 
 MAX_ENTRIES = 5000
 _TABLES = ("lab", "mqtt", "web", "alerts", "buses", "channels", "rigs")
 _ROLE_KINDS: dict[str, str | None] = {role: units.kind_of(unit) for role, unit in ROLE_UNITS.items()}
+_OUTLETS: dict[str, type[BaseModel]] = {"mqtt": MqttConfig, "web": WebConfig, "alerts": AlertsConfig}
+_TABLE_START = re.compile(r"(?m)^(?=[ \t]*\[[ \t]*[^\W\d])")
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
@@ -45,7 +51,39 @@ def load_config(path: Path) -> Config:
 
 def load_lab(path: Path) -> LabTable:
     """The [lab] table alone, for work on the store that a slip elsewhere in the file must not stop."""
-    return _Loader(path.absolute(), {"lab": _read(path).get("lab", {})}).load().lab
+    return _load_only(path, "lab").lab
+
+
+def load_contact(path: Path) -> Config:
+    """[lab] and [web] alone: a daemon that refused a bad edit runs on, and must stay within reach."""
+    return _load_only(path, "lab", "web")
+
+
+def sound_outlets(path: Path) -> dict[str, BaseModel]:
+    """Those of [mqtt], [web] and [alerts] that are valid, whatever the rest of the file is."""
+    try:
+        return _Loader(path.absolute(), _read(path)).outlets()
+    except InputError:
+        return {}
+
+
+def _load_only(path: Path, *tables: str) -> Config:
+    try:
+        document = _read(path)
+    except InputError:
+        if "lab" not in (document := _read_only(path, tables)):
+            raise
+    return _Loader(path.absolute(), {name: document.get(name, {}) for name in tables}).load()
+
+
+def _read_only(path: Path, tables: tuple[str, ...]) -> dict[str, Any]:
+    """Some tables of a file that is not valid TOML as a whole. Nothing if they are at fault too."""
+    wanted = re.compile(rf"\s*\[\s*({'|'.join(tables)})\b")
+    with contextlib.suppress(OSError, ValueError, RecursionError):
+        if path.is_file() and path.stat().st_size <= MAX_FILE_BYTES:
+            top, *parts = _TABLE_START.split(decode(path.read_bytes()))
+            return tomllib.loads(top + "".join(filter(wanted.match, parts)))
+    return {}
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -82,14 +120,23 @@ class _Loader:
             raise InputError(*self._problems)
         return Config(self._path, lab, mqtt, web, alerts, buses, channels, rigs)
 
+    def outlets(self) -> dict[str, BaseModel]:
+        return {
+            name: table
+            for name, model in _OUTLETS.items()
+            if (table := self._table(model, name, self._document.get(name, {})))
+        }
+
     def _table(self, model: type[ModelT], place: str, keys: object) -> ModelT | None:
         if not isinstance(keys, dict):
             self._problems.append(f"{place}: should be a table, written [{place}].")
             return None
         try:
-            return model.model_validate(_as_meant(keys, model), context={"folder": self._path.parent})
+            return model.model_validate(as_meant(keys, model), context={"folder": self._path.parent})
         except ValidationError as error:
-            self._problems += sentences(error, model, place)
+            self._problems += [
+                with_choices(problem, model, place) for problem in sentences(error, model, place)
+            ]
             return None
 
     def _entries(self, group: str) -> dict[str, dict[str, Any]]:
@@ -129,9 +176,10 @@ class _Loader:
         unit = self._units[name]
         kinds = driver.kinds(options) if options is not None else None
         if unit and kinds is not None and not _can_measure(kinds, units.kind_of(unit)):
+            hint = hint_for_kind(driver, options, units.kind_of(unit))
             self._problems.append(
                 f"{place}.unit: {unit} is a unit of {units.kind_of(unit)}, "
-                f"but this {driver_id} channel measures {' or '.join(sorted(kinds))}."
+                f"but this {driver_id} channel measures {' or '.join(sorted(kinds))}.{hint}"
             )
         if table is None or options is None:
             return None
@@ -139,7 +187,7 @@ class _Loader:
 
     def _check_keys(self, place: str, keys: dict[str, Any], known: set[str]) -> None:
         self._problems += [
-            f"{place}.{key}: unknown key.{suggestion(key, known)}" for key in keys if key not in known
+            f"{place}.{key}: unknown key.{hint_for_key(key, known)}" for key in keys if key not in known
         ]
 
     def _check_bus(self, place: str, bus: object, manual: bool) -> None:
@@ -196,24 +244,6 @@ class _Loader:
                 if channel not in used
             ]
         return rig
-
-
-def _as_meant(keys: dict[str, Any], model: type[BaseModel]) -> dict[str, Any]:
-    """With whole numbers taken out of their quotes, and keywords such as "cdab" in their proper case."""
-    meant = dict(keys)
-    for name, field in model.model_fields.items():
-        if isinstance(typed := keys.get(key := field.alias or name), str):
-            word, choices = typed.strip().casefold(), _choices(field.annotation)
-            if int in choices and str not in choices and word.isdecimal() and len(word) < 20:
-                meant[key] = int(word)
-            else:
-                keywords = (choice for choice in choices if isinstance(choice, str | int))
-                meant[key] = next((keyword for keyword in keywords if str(keyword).casefold() == word), typed)
-    return meant
-
-
-def _choices(annotation: object) -> list[object]:
-    return [choice for inner in get_args(annotation) for choice in _choices(inner)] or [annotation]
 
 
 def _can_measure(kinds: frozenset[str], kind: str | None) -> bool:

@@ -1,7 +1,7 @@
 """What `check` and the daemon say of a configuration that loads."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from pydantic import BaseModel
 
@@ -51,7 +51,7 @@ def warnings(config: Config) -> list[str]:
     ]
     found += [
         f'{place}: the secret is in the configuration file. Prefer {{ file = "…" }} or {{ env = "…" }}.'
-        for place, secret in _secrets(config)
+        for place, secret in _secrets(_outlets(config))
         if secret.text is not None and ("password" in place or place.startswith("web.users."))
     ]
     return found
@@ -67,19 +67,27 @@ def missing_ports(config: Config) -> list[str]:
 
 def check_secrets(config: Config) -> None:
     """Raises InputError for all the secrets that cannot be read."""
+    if problems := secret_problems(_outlets(config)):
+        raise InputError(*problems)
+
+
+def secret_problems(tables: Mapping[str, BaseModel]) -> list[str]:
     problems = []
-    for place, secret in _secrets(config):
+    for place, secret in _secrets(tables):
         try:
             secret.reveal()
         except InputError as error:
             problems.append(f"{place}: {error}")
-    if problems:
-        raise InputError(*problems)
+    return problems
 
 
-def _secrets(config: Config) -> Iterator[tuple[str, Secret]]:
-    for name in ("mqtt", "web", "alerts"):
-        yield from _secrets_in(name, getattr(config, name))
+def _outlets(config: Config) -> dict[str, BaseModel]:
+    return {"mqtt": config.mqtt, "web": config.web, "alerts": config.alerts}
+
+
+def _secrets(tables: Mapping[str, BaseModel]) -> Iterator[tuple[str, Secret]]:
+    for name, table in tables.items():
+        yield from _secrets_in(name, table)
 
 
 def _secrets_in(place: str, value: object) -> Iterator[tuple[str, Secret]]:

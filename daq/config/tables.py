@@ -1,6 +1,7 @@
 """The tables that describe the lab itself: [lab], [buses], [channels] and [rigs]."""
 
 import contextlib
+import re
 import zoneinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -67,7 +68,7 @@ class BusTable(Table):
         port = port.strip()
         if not port:
             raise ValueError("name a port. `soildaq ports` lists them")
-        if "://" not in port:
+        if "://" not in port and not re.fullmatch(r"[\w.-]+:\d+", port):
             return str(beside_the_file(Path(port), info))
         with contextlib.suppress(ValueError):
             address = urlsplit(port)
@@ -98,10 +99,10 @@ class ChannelTable(Table):
 
     @field_validator("range", mode="before")
     @classmethod
-    def _two_ends(cls, typed: Any) -> Any:
+    def _two_ends(cls, typed: Any, info: ValidationInfo) -> Any:
         if not isinstance(typed, list | tuple) or len(typed) != 2:
             raise ValueError("two numbers are needed, with decimal points, such as [0, 12.5]")
-        return typed
+        return [_in_unit(end, info.data.get("unit")) for end in typed]
 
     @field_validator("range")
     @classmethod
@@ -109,6 +110,16 @@ class ChannelTable(Table):
         if ends[0] >= ends[1]:
             raise ValueError("the low end comes first, such as [0, 25]")
         return ends
+
+
+def _in_unit(typed: object, unit: str | None) -> object:
+    """A number as it is, and a quantity such as "25 мм" in the channel's unit."""
+    if not isinstance(typed, str) or unit is None:
+        return typed
+    try:
+        return units.parse_number(typed)
+    except ValueError:
+        return units.parse_quantity(typed, unit)
 
 
 class RigTable(Table):

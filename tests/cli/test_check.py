@@ -59,3 +59,11 @@ def test_a_missing_file_points_to_init(tmp_path):
     done = soildaq("check", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (1, "")
     assert "soildaq init" in done.stderr
+
+
+def test_secrets_and_urls_are_listed_with_the_other_errors(tmp_path):
+    (tmp_path / "soildaq.toml").write_text(
+        '[lab]\n[mqtt]\nuser = "lab"\npassword = { file = "absent" }\n[alerts]\nurls = ["nowhere://x"]'
+    )
+    errors = soildaq("check", cwd=tmp_path).stderr.splitlines()
+    assert [error.partition(":")[0] for error in errors] == ["lab.id", "mqtt.password", "alerts.urls[1]"]
