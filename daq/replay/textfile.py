@@ -70,8 +70,20 @@ class TextFile:
                 self.share_read = file.buffer.tell() / size
             yield line
 
+    def _comment(self, line: str) -> str:
+        """Without its quotation marks, if they would run on into the rows below."""
+        try:
+            next(csv.reader([line], delimiter=self.separator, skipinitialspace=True, strict=True))
+        except csv.Error:
+            return line.replace('"', "")
+        return line
+
     def _records(self, lines: Iterator[str]) -> Iterator[Row]:
-        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+        def tamed() -> Iterator[str]:
+            for count, line in enumerate(lines, 1):
+                yield self._comment(line) if line[0] == "#" and count == number else line
+
+        reader = csv.reader(tamed(), delimiter=self.separator, skipinitialspace=True)
         swallowed_row = re.compile(rf"\n[^\n]*\d *{re.escape(self.separator)} *-?\d")
         number = 1
         try:

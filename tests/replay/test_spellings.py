@@ -256,3 +256,8 @@ def test_any_text_is_read_in_order_or_refused(tmp_path_factory, start, pieces):
     except InputError:
         return
     assert rows[0][1] == 0 and all(time >= 0 for _, time, _ in rows)
+
+
+@pytest.mark.parametrize("comment", ['# saved with a "," between cells', '#ring 2.5", "soaked', '# 2" ring'])
+def test_a_quotation_mark_in_a_comment_hides_no_rows(tmp_path, comment):
+    assert rows_of(tmp_path, f"{comment}\ntime_s,value_mm\n0,1\n60,1.125\n5400,-0.5\n") == PLAIN
