@@ -67,15 +67,11 @@ async def month(folder, browser):
         await store_readings(bench, MONTH_S - SAVE_EVERY_SAMPLES)
         began = time.process_time()
         await Outlines(bench.lab).catch_up(test)
-        print(
-            f"thinning the month, done piecemeal in the background: {time.process_time() - began:.2f} s of CPU"
-        )
+        print(f"thinning the month, done bit by bit unseen: {time.process_time() - began:.2f} s of CPU")
         await store_readings(bench, SAVE_EVERY_SAMPLES - 1)
         for restart, words in ((True, "the first look since a restart"), (False, "a later look")):
             times = [await draw_s(bench, browser, restart) for _ in range(5)]
-            print(
-                f"a month of two gauges at 1 Hz, {words}: {statistics.median(times):.2f} s, at most {max(times):.2f}"
-            )
+            print(f"a month, {words}: median {statistics.median(times):.2f} s, worst {max(times):.2f} s")
 
 
 async def full_lab(folder, browser):

@@ -1,6 +1,7 @@
 import csv
 import io
 import re
+import sqlite3
 
 import pytest
 from pydantic import BaseModel
@@ -125,3 +126,14 @@ def test_the_pages_need_no_internet_and_parse_no_markup():
         if "vendor" not in path.parts:
             text = path.read_text().replace("http://www.w3.org/2000/svg", "")
             assert not re.search(r"https?://|innerHTML|insertAdjacentHTML", text), path
+
+
+async def test_while_the_disk_fails_the_console_is_still_served_and_told_why(bench, monkeypatch):
+    def full(group):
+        raise sqlite3.OperationalError("database or disk is full")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(bench.store, "_write", full)
+        bench.feed(left=1)
+        assert (await get(bench, "/api/console/live"))["store_failure"] == "database or disk is full"
+        assert "soildaq_store_failing 1.0" in await get(bench, "/metrics")

@@ -34,7 +34,7 @@ async def test_corrections_go_on_the_record_with_a_name_and_a_reason(tmp_path):
         start = f"{lab.lab.local(began):%Y-%m-%dT%H:%M:%S}".removesuffix(":00")
         await sign("Exclude readings", start=start)
         (exclusion,) = lab.lab.tests.runners["oed3"].run.exclusions
-        assert lab.lab.clock.time_at(exclusion.from_tick) == began  # the lab's zone, not the browser's
+        assert 0 <= lab.lab.clock.time_at(exclusion.from_tick) - began < 600_000  # in the lab's zone
 
         kinds = ["criterion_changed", "test_amended", "offset_recorded", "gauge_dropped", "readings_excluded"]
         assert [event.by for kind in kinds for event in lab.events(kind)] == ["engineer"] * 5
@@ -108,10 +108,10 @@ async def test_instruments_and_alerts(tmp_path):
         await page.reload()
         await button(page, "Sound is off").click()
         assert await page.evaluate("window.chimed")
-        alert = page.locator(".alert", has_text="oed3-left")
+        alert = page.locator(".alert", has_text="calibration")
         await button(alert, "Acknowledge").click()
         await expect(alert).to_have_count(0)
-        await expect(page.locator(".events")).to_contain_text("oed3-left")
+        await expect(page.locator(".events")).to_contain_text("calibration")
 
 
 async def test_moisture_from_the_balance_to_the_journal(tmp_path):

@@ -5,9 +5,9 @@ import { language, t } from "./words.js";
 const PATIENCE_MS = 60_000;
 
 export class Refused extends Error {
-  constructor(message, { fields = {}, unanswered = false } = {}) {
+  constructor(message, { fields = {}, unanswered = false, status } = {}) {
     super(message);
-    Object.assign(this, { fields, unanswered });
+    Object.assign(this, { fields, unanswered, status });
   }
 }
 
@@ -29,7 +29,7 @@ async function request(url, options, read = (response) => response.json()) {
     throw new Refused(words, { unanswered: true });
   }
   if (response.status === 401 && !url.startsWith("api/login")) location.reload();
-  if (!response.ok) throw new Refused(answer.error, { fields: answer.fields });
+  if (!response.ok) throw new Refused(answer.error, { fields: answer.fields, status: response.status });
   return answer;
 }
 

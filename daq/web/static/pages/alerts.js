@@ -26,7 +26,11 @@ export function history(filters, onLoad) {
   const older = () =>
     events.length === limit &&
     button(t("Show older", "Показать более ранние", "Показати давніші"), more, "small");
-  return { update, draw: (withSubject) => events && [eventList(events, withSubject), older()] };
+  return {
+    update,
+    newest: () => events?.[0],
+    draw: (withSubject) => events && [eventList(events, withSubject), older()],
+  };
 }
 
 export function alertsPage() {

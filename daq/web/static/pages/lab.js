@@ -110,6 +110,12 @@ function rigTasks(rig) {
 function agenda(running) {
   const tasks = [...running.flatMap(rigTasks), ...live.state.sheets.flatMap(sheetTasks)];
   const due = tasks.filter((task) => !task.time);
+  for (const { test, sample } of live.state.series.filter(
+    (one) => !running.some((rig) => rig.test === one.test),
+  )) {
+    const words = t("Start the next specimen.", "Начните следующий образец.", "Почніть наступний зразок.");
+    due.push({ href: path`#/test/${test}`, name: sample, words });
+  }
   const covered = new Set([
     ...running.filter(needsPerson).map((rig) => rig.rig),
     ...due.map((task) => task.sheet),

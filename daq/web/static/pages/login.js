@@ -1,7 +1,16 @@
-import { post } from "../lib/api.js";
+import { Refused, post } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { form } from "../lib/form.js";
 import { LANGUAGES, language, switchLanguage, t } from "../lib/words.js";
+
+const REFUSALS = {
+  401: t("The name or the password is wrong.", "Неверное имя или пароль.", "Неправильне ім’я або пароль."),
+  429: t(
+    "Too many tries. Wait a minute.",
+    "Слишком много попыток. Подождите минуту.",
+    "Забагато спроб. Зачекайте хвилину.",
+  ),
+};
 
 export const languageMenu = () =>
   h(
@@ -27,7 +36,13 @@ export function start(identity) {
       autocomplete: "current-password",
     },
   ].map((key) => ({ ...key, required: true, wide: true }));
-  const send = (values) => post("api/login", values).then(() => location.reload());
+  const send = (values) =>
+    post("api/login", values).then(
+      () => location.reload(),
+      (error) => {
+        throw new Refused(REFUSALS[error.status] ?? error.message);
+      },
+    );
   const brand = h(
     "div.brand",
     h("img", { src: "static/icon.svg", alt: "" }),

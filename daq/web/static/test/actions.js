@@ -27,6 +27,23 @@ export const choice = (key, label, choices) => ({
 });
 export const guard = ({ rig, test, stage }) => ({ rig, test, stage });
 
+async function onStage(rig, keys) {
+  try {
+    await command({ ...keys, ...guard(rig) });
+  } catch (error) {
+    if (!error.unanswered) await refresh();
+    const { test, stage } = live.state.rigs.find((one) => one.rig === rig.rig) ?? {};
+    if (error.unanswered || test !== rig.test || stage === rig.stage) throw error;
+    throw new Refused(
+      t(
+        `The rig is already at stage ${stage}. Close this window and look again.`,
+        `Прибор уже на ступени ${stage}. Закройте это окно и проверьте.`,
+        `Прилад уже на ступені ${stage}. Закрийте це вікно й перевірте.`,
+      ),
+    );
+  }
+}
+
 export function criterionKey() {
   if (!document.getElementById("criteria")) {
     const options = live.catalog.criteria.map(({ name, text }) => h("option", { value: name }, text));
@@ -96,7 +113,7 @@ export function next(rig, test) {
           ),
         );
       }
-      return command({ command: "next", ...guard(rig), ...values });
+      return onStage(rig, { command: "next", ...values });
     },
   });
 }
@@ -125,7 +142,7 @@ export function finish(rig, test) {
     focus: rig.entries ? null : "cancel",
     confirm: FINISH,
     kind: "danger",
-    send: (values) => command({ command: "finish", ...guard(rig), ...values }),
+    send: (values) => onStage(rig, { command: "finish", ...values }),
   });
 }
 
@@ -137,9 +154,11 @@ export function seriesButtons(test) {
     await refresh();
     location.hash = rigLink(values.rig);
   }
+  const isOwn = (rig) => test.runs.some((run) => run.rig === rig);
   function askRig() {
     const specimens = test.unstarted.map((value) => ({ value, label: `${t("No.", "№", "№")} ${value}` }));
-    const keys = [rigKey(freeRigs()), choice("specimen", t("Specimen", "Образец", "Зразок"), specimens)];
+    const ownFirst = freeRigs().sort((a, b) => isOwn(b) - isOwn(a));
+    const keys = [rigKey(ownFirst), choice("specimen", t("Specimen", "Образец", "Зразок"), specimens)];
     ask({ title: join, groups: [{ keys }], confirm: t("Start", "Начать", "Почати"), send: start });
   }
   const text = t(
@@ -155,5 +174,9 @@ export function seriesButtons(test) {
       kind: "danger",
       send: () => command({ command: "finish", test: test.id }),
     });
-  return [button(join, askRig, "primary", "plus"), button(end, askEnd, "caution")];
+  const stalled = test.runs.every((run) => run.finished);
+  return [
+    freeRigs().length > 0 && button(join, askRig, stalled ? "primary" : "", "plus"),
+    button(end, askEnd, "caution"),
+  ];
 }

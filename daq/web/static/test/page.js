@@ -59,10 +59,13 @@ function freeRig(name, rig) {
   const past = history(() => ({ rig: name }), draw);
   function draw() {
     const missing = t("There is no such rig.", "Такого прибора нет.", "Такого приладу немає.");
+    const last = past.newest()?.test;
+    const back =
+      last && link(t("Last test", "Последнее испытание", "Останнє випробування"), path`#/test/${last}`);
     const start = link(NEW_TEST, path`#/new?rig=${name}`, "primary", "plus");
     redraw(
       element,
-      heading(name, !rig && missing, rig && [badge(rigState(rig)), start]),
+      heading(name, !rig && missing, rig && [badge(rigState(rig)), back, start]),
       panel(HISTORY, past.draw()),
     );
   }
