@@ -88,7 +88,7 @@ class Technician:
                     await self.do("next", rig=state.rig, stage=state.stage, entries=entries)
                     break
                 assert state.stage_time_s < 10 * 86_400, state
-                assert not [hold.message for hold in state.holds if hold.kind not in ("load", "reloading")]
+                assert {hold.kind for hold in state.holds} <= {"load", "reloading"}, state.holds
             else:
                 await self.pass_time(min(s.stage_time_s - began[s.rig] for s in states))
         return await self.stored(test)

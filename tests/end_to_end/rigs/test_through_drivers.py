@@ -37,7 +37,9 @@ async def wired(tmp_path, request):
     origin_ms = clock.tick_ms()
     with SimulatedLab(tmp_path / "ports", lambda: (clock.tick_ms() - origin_ms) / 1000) as simulated:
         path = tmp_path / "lab.toml"
-        path.write_text(simulated.configuration(*periods, tables={"lab": {"disk_low_mb": 0}}))
+        # At this speed most of a collapse falls between two polls.
+        tables = {"lab": {"disk_low_mb": 0}, "rigs.oed1": {"jump": "2 mm"}}
+        path.write_text(simulated.configuration(*periods, tables=tables))
         config = load_config(path)
         store, buses = Store(config.lab.data_dir, clock), Buses(config, clock)
         lab = Lab(config, clock, store, buses)

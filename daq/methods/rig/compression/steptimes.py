@@ -48,7 +48,7 @@ def read_step_times(sheet: CompressionSheet, points: Sequence[Point]) -> Outcome
             design_results = [checks.result(STAGE_KEY, CONSOLIDATION_STAGE, number, places=0), *one.results()]
             outcome.warnings += one.warnings()
             outcome.plots += timeplots.all_plots(one, subject)
-        elif not isinstance(one.cv, Text):
+        elif not isinstance(one.cv, Text) and all(pressure > p.pressure for p in points[: number - 1]):
             outcome.plots.append(timeplots.log_time_plot(one, subject))
         values = (one.path_mm, one.t50_min, one.cv, one.t90_min, one.cv_root, one.creep)
         note = next((value for value in values if isinstance(value, Text)), None)
