@@ -80,9 +80,23 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # whatever the locale
     asked = sys.argv[1] if len(sys.argv) > 1 else "--help"
     try:
+        if asked == "--version":
+            from importlib.metadata import version
+
+            print(f"soildaq {version('soildaq')}")
+            return
         if asked not in _PLACES and not asked.startswith("-"):
             raise InputError(f"There is no command {asked!r}.{suggestion(asked, _PLACES)}")
-        build([asked] if asked in _PLACES else list(_PLACES))(prog_name="soildaq")
+        app = build([asked] if asked in _PLACES else list(_PLACES))
+        code = app(sys.argv[1:] or ["--help"], prog_name="soildaq", standalone_mode=False)
+        sys.exit(code if isinstance(code, int) else 0)
+    except typer.Abort:
+        sys.exit("Nothing was done.")
+    except typer.TyperException as error:
+        # One plain sentence, where Typer would draw a box.
+        words = getattr(error, "format_message", error.__str__)()
+        print(f"{words} See `soildaq {asked} --help`.".strip(), file=sys.stderr)
+        sys.exit(2)
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(1)

@@ -10,7 +10,7 @@ import typer
 from daq.cli.client import fetch, send
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.cli.settings import Settings, keys_of
-from daq.config import load_config
+from daq.config.load import load_contact
 from daq.typed import InputError
 
 _KEYS_HINT = "A key with no option of its own is given as --set KEY=VALUE; `soildaq form METHOD` lists those."
@@ -28,7 +28,7 @@ Time = Annotated[str | None, typer.Option(help='When it really happened, such as
 def _send(config: Path, as_json: bool, command: str, **keys: Any) -> None:
     stated = {key: value for key, value in keys.items() if value is not None}
     try:
-        reply = send(load_config(config), {"id": uuid.uuid4().hex, "command": command, **stated})
+        reply = send(load_contact(config), {"id": uuid.uuid4().hex, "command": command, **stated})
     except InputError as error:
         if "this key is required" not in str(error):
             raise
@@ -43,7 +43,7 @@ def _confirmed_stage(config: Path, rig: str | None, finishing: bool) -> int | No
     """Ask a person at a terminal before a stage or a test is cut short. Scripts are not asked."""
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         return None
-    rigs = fetch(load_config(config), "/api/status")["rigs"]
+    rigs = fetch(load_contact(config), "/api/status")["rigs"]
     state = next((one for one in rigs if one["rig"] == rig and one["test"]), None)
     if state is None:
         return None

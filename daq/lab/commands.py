@@ -3,7 +3,7 @@
 import json
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat
 
 from daq.typed import InputError, Number
 
@@ -93,6 +93,7 @@ class Status(Command):
     """Rigs, channels and open alerts."""
 
     command: Literal["status"] = "status"
+    rig: Word | None = Field(default=None, description="Leaves the other rigs out.")
 
 
 class Read(Command):
@@ -108,7 +109,7 @@ class Enter(Command):
 
     command: Literal["enter"] = "enter"
     channel: Word
-    value: Number
+    value: StrictFloat | Word = Field(description="In the channel's unit, or with its own: 1.2 mm.")
     time: Word | None = None
 
 

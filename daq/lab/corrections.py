@@ -83,6 +83,10 @@ class Corrections:
             kinds = ["load"]
         elif set(kinds) == {"at_end"} and runner.run.lost_zero.get(name):
             del runner.run.lost_zero[name]  # it was set back as well as zeroed
+        elif set(kinds) == {"at_end"} and runner.run.is_unmoved(name, runner.values[name]):
+            runner.run.free_at_end.append(name)
+            runner.run.near_end = [other for other in runner.run.near_end if other != name]
+            runner.run.forget(name, "at_end")
         elif set(kinds) == {"at_end"}:
             raise InputError(
                 f"{name} is at the end of its range, where it cannot show movement. "

@@ -53,6 +53,16 @@ ON_END = Text(
 )
 
 
+_ON_UNMOVED = Text(
+    "It has not moved since the test began. If it was zeroed there and is free to move both ways, "
+    "accept it (soildaq accept {channel}) and widen its `range`.",
+    "Он не двигался с начала испытания. Если он здесь обнулён и ход свободен в обе стороны, "
+    "подтвердите это (soildaq accept {channel}) и расширьте `range`.",
+    "Він не рухався від початку випробування. Якщо його тут обнулено й хід вільний в обидва боки, "
+    "підтвердьте це (soildaq accept {channel}) і розширте `range`.",
+)
+
+
 def doubt_text(run: Run, doubt: Doubt) -> Text:
     unit = symbol(run.probe(doubt.channel).unit)
     return _TEXTS[doubt.kind].format(channel=doubt.channel, size=doubt.size, unit=unit)
@@ -65,6 +75,8 @@ def topic(channel: str, kind: str) -> str:
 def alert(live: LiveRun, doubt: Doubt) -> None:
     kind = "gauge_jump" if doubt.kind in JUMPS else f"gauge_{doubt.kind}"
     advice = _ON_JUMP if doubt.kind in JUMPS else _ON_STUCK if doubt.kind == "stuck" else ON_END
+    if doubt.kind == "at_end" and live.run.is_unmoved(doubt.channel, live.values[doubt.channel]):
+        advice = _ON_UNMOVED
     text = doubt_text(live.run, doubt)
     live.tell(
         kind,

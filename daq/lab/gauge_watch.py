@@ -2,12 +2,11 @@
 
 from daq.lab import doubts
 from daq.lab.live import LiveRun
-from daq.lab.model import Doubt, Probe
+from daq.lab.model import MOVED_MM, Doubt, Probe
 from daq.text import Text
 
 END_MM = 0.01
 NEAR_END_MM = 3.0
-_MOVED_MM = 0.02
 _STILL_MM, _OTHER_MM, _STUCK_SAMPLES = 0.01, 0.1, 3
 _DUST = 1e-9
 
@@ -73,9 +72,10 @@ class GaugeWatch:
         # Positive when the gauge has moved toward the nearer end.
         outward = (1 if above < below else -1) * (1 if probe.factor > 0 else -1)
         moved = outward * (live.values[name] - run.stages[0].baseline.get(name, live.values[name]))
-        heading_there = moved >= _MOVED_MM or (outward > 0 and moved > -_MOVED_MM and probe.role == "gauges")
+        heading_there = moved >= MOVED_MM or (outward > 0 and moved > -MOVED_MM and probe.role == "gauges")
         if left <= END_MM + _DUST:
-            if not run.doubted(name, "at_end"):
+            free = name in run.free_at_end and run.is_unmoved(name, live.values[name])
+            if not (free or run.doubted(name, "at_end")):
                 run.doubts.append(Doubt(kind="at_end", channel=name, tick_ms=tick_ms))
                 live.save()
                 if heading_there or live.stage.stable:

@@ -103,7 +103,7 @@ class Housekeeping:
     def started(self, reader: Reader, lost_tests: list[str]) -> None:
         core, downtime = self._core, self._core.store.downtime
         self._told = json.loads(reader.document("lab", "calibrations-due") or "{}")
-        crashed = reader.document("lab", "running") is not None
+        crashed = reader.document("lab", "running") is not None and core.store.recovery is None
         core.store.put("lab", "running", "true")
         core.emit("daemon_started", _STARTED)
         if downtime is not None and (

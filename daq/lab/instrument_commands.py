@@ -9,7 +9,7 @@ from daq.records import GOOD, Reading, iso_time
 from daq.store import Reader
 from daq.text import Text
 from daq.typed import InputError
-from daq.units import symbol
+from daq.units import parse_number, parse_quantity, symbol
 
 _ENTERED = Text(
     "{name}: {value:.10g} {unit} at {time}, read by hand.",
@@ -55,18 +55,21 @@ class InstrumentCommands:
         health, moment = core.channel(name), core.parse_time(command.time)
         if not health.channel.manual:
             raise InputError(f'{name} is polled. Only a channel with driver = "manual" takes typed readings.')
-        observation = core.instruments.judge(name, command.value)
+        value = _value_in(health.unit, command.value)
+        observation = core.instruments.judge(name, value)
         if observation.quality != GOOD:
             raise FieldError({"value": observation.detail})
         if health.newest is not None and moment.tick_ms < health.newest.tick_ms:
             last = core.shown(health.newest.time_ms)
             raise FieldError({"time": f"{name} has a later reading already, at {last}. Enter them in order."})
+        if (closed := self._tests.last_used.get(name)) and moment.tick_ms <= closed[1]:
+            raise FieldError({"time": f"{name} was then in test {closed[0]}, whose run is closed."})
         core.take(name, moment, observation)
         assert health.newest is not None
         shown = core.shown(moment.time_ms)
-        text = _ENTERED.format(name=name, value=command.value, unit=symbol(health.unit), time=shown)
+        text = _ENTERED.format(name=name, value=value, unit=symbol(health.unit), time=shown)
         users = self._tests.using(name)
-        evidence = {"seq": health.newest.seq, "raw": command.value, "time": iso_time(moment.time_ms)}
+        evidence = {"seq": health.newest.seq, "raw": value, "time": iso_time(moment.time_ms)}
         core.emit(
             "reading_entered",
             text,
@@ -123,6 +126,16 @@ class InstrumentCommands:
         for about in [user.about() for user in users] or [{}]:
             core.emit("channel_zeroed", text, channel=name, by=command.by, evidence=evidence, **about)
         return {"message": text}
+
+
+def _value_in(unit: str, typed: float | str) -> float:
+    if not isinstance(typed, str):
+        return typed
+    try:
+        named = typed[-1].isalpha() and not typed[0].isalpha()
+        return round(parse_quantity(typed, unit), 12) if named else parse_number(typed)
+    except ValueError as error:
+        raise FieldError({"value": f"{error}."}) from None
 
 
 def _carry_over_zero(runner: Runner, channel: str, raw: float, tick_ms: int) -> None:

@@ -7,13 +7,12 @@ import numpy as np
 
 from daq.lab import doubts
 from daq.lab.live import LiveRun
-from daq.lab.model import JUMPS, Doubt, DoubtKind, Probe, Run
+from daq.lab.model import JUMPS, MOVED_MM, Doubt, DoubtKind, Probe, Run
 from daq.lab.series import Latest
 from daq.methods.base.steps import Role, UntilPeak
 from daq.store import Reader
 
 _LOADING_MS = 180_000  # after a load, a large step is the soil's own
-_MOVED_MM = 0.02
 _MAX_DOUBTS = 50
 _TAIL_PERIODS = 5000
 # The least fall to zero that is suspect, in the role's unit.
@@ -143,7 +142,7 @@ class JumpWatch:
             return False
         step = size * probe.factor
         moved = self._live.values[probe.channel] - step - self._live.stage.baseline.get(probe.channel, 0)
-        return moved * step < 0 if abs(moved) >= _MOVED_MM else abs(raw) <= abs(old_raw) / 2
+        return moved * step < 0 if abs(moved) >= MOVED_MM else abs(raw) <= abs(old_raw) / 2
 
     def _returns(self, channel: str, size: float) -> bool:
         earlier = self._live.run.doubted(channel, *JUMPS)

@@ -21,7 +21,7 @@ from daq.lab.tests import Reply, Tests
 from daq.records import iso_time
 from daq.store import Reader, Store
 from daq.text import Language, Text
-from daq.typed import InputError
+from daq.typed import InputError, suggestion
 
 TICK_S = 0.25
 
@@ -147,8 +147,13 @@ class Lab(Core):
             alerts=[self.alerts.open[seq].payload(language) for seq in sorted(self.alerts.open)],
         )
 
-    async def _status(self, _: commands.Status) -> Reply:
-        return {"status": self.state().model_dump(mode="json")}
+    async def _status(self, command: commands.Status) -> Reply:
+        state = self.state()
+        if command.rig is not None:
+            names, state.rigs = [r.rig for r in state.rigs], [r for r in state.rigs if r.rig == command.rig]
+            if not state.rigs:
+                raise InputError(f"There is no rig {command.rig!r}.{suggestion(command.rig, names)}")
+        return {"status": state.model_dump(mode="json")}
 
     async def _ack(self, command: commands.Ack) -> Reply:
         asked = command.alert

@@ -20,6 +20,7 @@ TEST = "test"
 OPEN_TEST = "open-test"
 APPARATUS = "apparatus"
 
+MOVED_MM = 0.02  # more than a gauge's noise
 _HAND_READ_FRESH_MS = 15 * 60_000
 
 DoubtKind = Literal["zeroed", "set_back", "jump", "stuck", "at_end"]
@@ -174,6 +175,7 @@ class Run(_Stored):
     exclusions: list[Exclusion] = []
     doubts: list[Doubt] = []
     near_end: list[str] = []  # the gauges that have been warned of
+    free_at_end: list[str] = []  # gauges that began at an end of their range, and are said to be free
     lost_zero: dict[str, float] = {}  # by gauge: how far along its travel it was when it zeroed itself
     watched_to: dict[str, int] = {}  # by channel: the tick of the last step that was dealt with
     finished: bool = False
@@ -205,6 +207,9 @@ class Run(_Stored):
         self.offsets += offsets
         # The soil's own movement at that moment is cancelled too, so no window may span it.
         self.stage.trusted_from = max(self.stage.trusted_from, *(offset.from_tick for offset in offsets))
+
+    def is_unmoved(self, channel: str, value: float) -> bool:
+        return abs(value - self.stages[0].baseline.get(channel, value)) < MOVED_MM
 
     def began_tick(self) -> int:
         """The earliest that a reading of this run can be."""

@@ -15,7 +15,7 @@ _SETTLED_BY = {
     "set_back": ["offset", "accept"],
     "jump": ["offset", "accept"],
     "stuck": ["drop", "accept"],
-    "at_end": ["offset", "drop"],
+    "at_end": ["offset", "drop", "accept"],
 }
 _READING_BACK = Text(
     "The stage is being read back from the store.",

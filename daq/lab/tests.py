@@ -1,6 +1,7 @@
 """The lab's running tests, and the commands that step them on and finish them."""
 
 import asyncio
+import json
 from typing import Any
 
 from daq.lab import results, starting
@@ -17,6 +18,7 @@ from daq.typed import InputError, suggestion
 
 Reply = dict[str, Any]
 
+_LAST_USED = "hand-read-until"
 _READY_S = 30
 _JUST_STARTED_MS = 120_000
 _AT_STAGE = Text("{rig} is at stage {stage}.", "{rig}: ступень {stage}.", "{rig}: ступінь {stage}.")
@@ -43,6 +45,7 @@ class Tests:
     def __init__(self, core: Core) -> None:
         self.open: dict[str, Test] = {}
         self.runners: dict[str, Runner] = {}  # by rig
+        self.last_used: dict[str, tuple[str, int]] = {}  # by hand-read channel: a closed run's test and end
         self.revising = asyncio.Lock()  # held from reading a test's record to writing it
         self._core = core
 
@@ -53,6 +56,7 @@ class Tests:
     def load(self, reader: Reader) -> list[str]:
         """Take up the open tests, and return the ids of any whose records are gone."""
         lost = []
+        self.last_used = json.loads(reader.document("lab", _LAST_USED) or "{}")
         for test_id, _ in list(reader.documents(OPEN_TEST)):
             if reader.document(TEST, test_id) is None:
                 lost.append(test_id)
@@ -161,6 +165,8 @@ class Tests:
         run.complete = entered and runner.step_after(runner.judge.peaks, entries) is None
         runner.standing.close(at, entries, by, final=True)
         run.finished = True
+        self.last_used |= {p.channel: (test.id, run.stage.end_tick or 0) for p in run.probes if p.manual}
+        self._core.store.put("lab", _LAST_USED, json.dumps(self.last_used))
         runner.detach()
         del self.runners[run.rig]
         runner.save()

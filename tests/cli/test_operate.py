@@ -109,3 +109,8 @@ def test_settings_stay_text_for_the_form_to_read(typed, value):
 @pytest.mark.parametrize("typed", ["k=[0,1, 0,2]", "k=[0,1 0,2]"])
 def test_decimal_commas_in_a_list_are_not_taken_for_separators(typed):
     assert keys_of([typed]) == {"k": ["0,1", "0,2"]}
+
+
+def test_a_slip_on_the_command_line_gets_one_plain_sentence():
+    done = soildaq("drop", "left", "--by", "technician")
+    assert (done.returncode, done.stderr) == (2, "Missing option '--reason'. See `soildaq drop --help`.\n")

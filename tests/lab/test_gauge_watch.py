@@ -83,6 +83,10 @@ async def test_a_gauge_that_starts_at_the_end_is_explained_when_it_matters(tmp_p
         assert not bench.open_alerts()
         await bench.play(2 * HOUR, 60, g=0)
         assert bench.open_alerts() == ["gauge_at_end"]
+        assert "soildaq accept g" in bench.events("gauge_at_end")[0].advice.en
+        await bench.do("accept", channel="g", **SIGNED)
+        await bench.play(60, 60, g=0)
+        assert bench.open_alerts() == ["stage_stable"]
 
 
 async def test_a_stuck_gauge_can_be_dropped_without_a_jump_of_the_mean(bench):

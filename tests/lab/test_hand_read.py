@@ -83,3 +83,16 @@ async def test_a_bad_entry_is_refused_and_not_stored(dials, keys, cause):
     await dials.restart()
     assert cause in await dials.refused("enter", channel="a", **keys)
     assert dials.store.issued.channels["a"] == 1
+
+
+@pytest.mark.parametrize("typed", [1.2, "1.2", "1,2 мм", "1200 um"])
+async def test_a_reading_may_name_its_unit(dials, typed):
+    assert (await dials.do("enter", channel="a", value=typed))["reading"]["value"] == 1.2
+
+
+async def test_no_reading_is_dated_back_into_a_closed_run(dials):
+    dials.advance(2 * HOUR)
+    await dials.do("finish", rig="oed1")
+    await dials.restart(60)
+    assert "run is closed" in await dials.refused("enter", channel="a", value=4, time=ago(dials, 1))
+    await dials.do("enter", channel="a", value=4)
