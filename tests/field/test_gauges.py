@@ -217,6 +217,19 @@ def test_failure_29_a_gauge_that_stuck_while_the_daemon_was_down_is_found(site):
     assert holds(site, "oed") == ["stuck"]
 
 
+def test_a_step_between_the_polls_of_two_gauges_is_not_a_stuck_gauge(site):
+    site.tables["lab"]["fast_start"] = "0 s"
+    soil = Quantity(5)
+    for name in ("left", "right"):
+        site.gauge(name, soil, every="1 h")
+    site.rig("oed", "left", "right")
+    site.run(LONG)
+    for poll, name in enumerate(["left", "right"] * 8):
+        soil.set(5 if poll < 5 else 5.2)
+        site.send("read", channel=name)
+    assert not site.events("gauge_stuck")
+
+
 def test_failure_29_the_mean_does_not_jump_when_a_gauge_drops_out(site):
     soil = Quantity(5)
     two_gauges(site, soil)
