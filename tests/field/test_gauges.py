@@ -42,12 +42,17 @@ def test_failure_27_a_gauge_that_zeroes_itself_waits_for_an_offset_or_acceptance
 
 
 def test_failure_27_a_power_cut_that_takes_the_pc_too_is_found_at_the_next_start(site):
-    soil, twist = Quantity(5), Quantity(12)
+    soil = Quantity(5)
     gauge = site.gauge("gauge", soil)
-    site.pty("torque", meter := Dyn200(twist))
+    site.pty("torque", meter := Dyn200(lambda: 12))
     site.channel("torque", "torque", "dyn200", unit="Nm")
-    site.rig("gauge", torque="torque")
-    daemon = site.run(LONG)
+    site.gauge("angle", Quantity(0, 0.25), unit="deg")
+    site.rig("gauge")
+    site.tables["rigs.vane"] = {"torque": "torque", "angle": "angle"}
+    daemon = site.run()
+    site.start("gauge", LONG)
+    site.send("start", rig="vane", method="vane-shear", sample="S-vane")
+    site.readings("torque", 3)
     site.outlast("gauge", 0.3)
     daemon.kill()
     gauge.zero()
@@ -58,7 +63,9 @@ def test_failure_27_a_power_cut_that_takes_the_pc_too_is_found_at_the_next_start
         assert site.event("gauge_jump", channel=channel).evidence["fault"] == "zeroed"
     daemon.kill()
     daemon.start()
-    assert holds(site, "gauge") == ["zeroed", "zeroed"]
+    site.readings("torque", 5)
+    assert holds(site, "gauge") == holds(site, "vane") == ["zeroed"]
+    assert not site.events("stage_done")  # the fall is not a peak
 
 
 def test_failure_27_a_lost_zero_is_found_though_the_daemon_dies_at_its_first_reading(site):

@@ -121,17 +121,16 @@ def test_failure_17_a_kill_in_mid_write_loses_nothing_committed_and_a_cut_log_is
 def test_failure_17_a_store_that_is_spoiled_under_a_running_daemon_is_not_written_to_in_silence(site, mishap):
     site.gauge("gauge", Quantity(5, CREEP))
     site.rig("gauge")
-    hook, daemon = site.webhook(), site.run(SHORT)
+    daemon = site.run(SHORT)
     site.readings("gauge", 5)
     for path in daemon.data.glob("soildaq.sqlite-wal" if mishap == "log deleted" else "soildaq.sqlite*"):
         if mishap != "truncated":
             path.unlink()
         elif not path.name.endswith("-shm"):
             path.write_bytes(b"")
-    eventually(lambda: daemon.process.poll() is not None or hook.texts(), 20)
-    if daemon.process.poll() is not None:
-        daemon.start()  # as systemd would
-    eventually(lambda: any("store" in text for text in hook.texts()))
+    assert daemon.process.wait(30) != 0
+    daemon.start()  # as systemd would
+    assert site.event("store_recovered").alert == "urgent"
     site.readings("gauge", 3)
 
 
@@ -227,7 +226,6 @@ def test_failure_26_thirty_days_with_faults_leave_tasks_heap_and_descriptors_fla
             pass
         if day in (2, 30):
             census[day] = site.census()
-    print(census)
     assert len(site.events("test_finished")) == 90
     assert census[30]["tasks"] <= census[2]["tasks"]
     assert census[30]["descriptors"] <= census[2]["descriptors"]
