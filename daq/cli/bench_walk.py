@@ -77,7 +77,8 @@ def outlook(sheet: State, language: Language) -> list[str]:
     facts = [sheet["title"], sheet["sample"], _STATES[sheet["state"]][language]]
     lines = [f"{sheet['id']}: {', '.join(facts + [_SIMULATED[language]] * sheet['simulated'])}"]
     if sheet["state"] != "open":
-        results = [f"  {one['label']}: {_result(one, language)}" for one in sheet["results"]]
+        printed = [one for one in sheet["results"] if one["printed"]]
+        results = [f"  {one['label']}: {_result(one, language)}" for one in printed]
         return [*lines, *results, *(f"! {warning}" for warning in sheet["warnings"])]
     return [
         *lines,

@@ -1,6 +1,7 @@
 """Sheet files: the commented blank to fill in, and reading it back."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,12 @@ from daq.methods.base.fields import Sheet
 from daq.methods.base.keys import Key, keys_of
 from daq.methods.base.method import Method
 from daq.text import Language, Text
-from daq.typed import InputError, read_toml
+from daq.typed import InputError, decode, read_toml
 from daq.units import symbol
 
 _MAX_DEPTH = 8
+_COMMENT_OR_TEXT = re.compile(r"""#.*|"[^"\n]*"|'[^'\n]*'""")
+_BARE_LIST = re.compile(r"\b(\w{1,60})\s*=\s*\[([\d\s.,+-]*)\]")
 _HOW = Text(
     'Type each value between its quotes: "25.0" or "25,0". A list is [1.5, 2.5], with decimal points.\n'
     "A key marked * is required; leave the others empty if unknown. To change a default, remove its #.",
@@ -72,6 +75,7 @@ def read_filled(path: Path) -> dict[str, Any]:
     """The keys of a sheet or a form that were filled in."""
     keys = read_toml(path)
     try:
+        _check_commas(decode(path.read_bytes()) if path.is_file() else "")
         return dict(_without_blanks(keys, 0))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -83,6 +87,18 @@ def read_sheet(path: Path) -> tuple[Method[Any], Sheet]:
         return parse_sheet(keys)
     except InputError as error:
         raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+
+
+def _check_commas(text: str) -> None:
+    """TOML reads [42,2, 40,1] as four whole numbers, which a list of any length would take."""
+    for key, inside in _BARE_LIST.findall(_COMMENT_OR_TEXT.sub("", text)):
+        items = re.split(r",\s+", inside.strip())
+        split = [item for item in items if re.fullmatch(r"-?\d+,\d+", item)]
+        if split and len(items) > 1 and all(item.count(",") < 2 for item in items):
+            raise InputError(
+                f"{key}: {split[0]} would be read as two numbers. Write a decimal point, "
+                "or put a space after the comma if two are meant."
+            )
 
 
 def _without_blanks(value: Any, depth: int) -> Any:

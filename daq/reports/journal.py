@@ -91,9 +91,10 @@ def summary(sheet: Sheet, outcome: Outcome) -> list[Facts | Notes]:
         Fact(
             Column(result.label, result.unit, result.places, result.figures),
             _items(result),
-            set_by.get(result.key) or result.reason,
+            set_by.get(result.key) or result.reason or result.note,
         )
         for result in outcome.results
+        if result.printed
     ]
     parts: list[Facts | Notes] = [Facts(words.RESULTS, results, prominent=True)] if results else []
     return [*parts, Notes(_WARNINGS, outcome.warnings)] if outcome.warnings else parts

@@ -57,3 +57,24 @@ def test_a_form_needs_only_its_starred_keys_and_names_the_later_entries(method_i
     assert all(
         f"#   {key} " in blank for form in method.procedure.entries.values() for key in form.model_fields
     )
+
+
+@pytest.mark.parametrize(
+    ("typed", "times"),
+    [
+        ("[42,2, 40,1, 43,5]", None),
+        ("[42.2,\n 40,1]", None),
+        ('["42,2", "40,1"]  # not x = [42,2, 40,1]', [42.2, 40.1]),
+        ("[42,40,43]", [42, 40, 43]),
+        ("[42.2,40.1, 43]", [42.2, 40.1, 43]),
+    ],
+)
+def test_decimal_commas_in_a_list_never_become_more_numbers(typed, times, tmp_path):
+    (tmp_path / "sheet.toml").write_text(f"times_s = {typed}")
+    if times:
+        assert [
+            float(str(t).replace(",", ".")) for t in read_filled(tmp_path / "sheet.toml")["times_s"]
+        ] == times
+        return
+    with pytest.raises(InputError, match=r"times_s: 4\d,\d would be read as two numbers"):
+        read_filled(tmp_path / "sheet.toml")

@@ -59,6 +59,7 @@ class View:
                     "places": result.places,
                     "figures": result.figures,
                     "reason": result.reason[language] if result.reason else None,
+                    "printed": result.printed,
                 }
                 for result in (outcome.results if stored.state != "abandoned" else [])
             ],

@@ -1,6 +1,5 @@
 """Models that carry their own labels and units, so that forms and journals can draw them."""
 
-import datetime
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -8,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from pydantic.fields import FieldInfo
 
 from daq.text import Text
-from daq.typed import Number
+from daq.typed import Date, Number
 
 MAX_TEXT = 200
 
@@ -49,15 +48,31 @@ def label_of(info: FieldInfo) -> Label | None:
     return next((item for item in info.metadata if isinstance(item, Label)), None)
 
 
+Structure = Literal["natural", "disturbed"]
+
+
+def structure_entry() -> Any:
+    choices = {
+        "natural": Text("Undisturbed", "Ненарушенное", "Непорушена"),
+        "disturbed": Text("Remoulded", "Нарушенное", "Порушена"),
+    }
+    return entry(Text("Structure", "Сложение грунта", "Будова ґрунту"), choices=choices, default=None)
+
+
 class Sample(Model):
     """What identifies a sample, at the head of every form and journal."""
 
     sample: str = entry(Text("Sample", "Образец", "Зразок"), min_length=1, max_length=MAX_TEXT)
     site: str = entry(Text("Site", "Объект", "Об’єкт"), default="", max_length=MAX_TEXT)
+    building: str = entry(Text("Building", "Сооружение", "Споруда"), default="", max_length=MAX_TEXT)
     borehole: str = entry(Text("Borehole or pit", "Выработка", "Виробка"), default="", max_length=MAX_TEXT)
     depth_m: Number | None = entry(Text("Depth", "Глубина", "Глибина"), "m", places=2, default=None, ge=0)
+    sampled_on: Date | None = entry(Text("Date of sampling", "Дата отбора", "Дата відбору"), default=None)
     description: str = entry(
         Text("Soil description", "Описание грунта", "Опис ґрунту"), default="", max_length=5 * MAX_TEXT
+    )
+    equipment: str = entry(
+        Text("Apparatus (type, no.)", "Прибор (тип, №)", "Прилад (тип, №)"), default="", max_length=MAX_TEXT
     )
 
 
@@ -75,7 +90,7 @@ class Sheet(Sample):
 
     method: str
     origin: Literal["typed", "measured", "simulated"] = "typed"
-    date: datetime.date | None = entry(Text("Date", "Дата", "Дата"), default=None)
+    date: Date | None = entry(Text("Date of the test", "Дата испытания", "Дата випробування"), default=None)
     operator: str = entry(Text("Technician", "Лаборант", "Лаборант"), default="", max_length=MAX_TEXT)
     overrides: list[Override] = entry(
         Text("Engineer's overrides", "Поправки инженера", "Поправки інженера"), default_factory=list

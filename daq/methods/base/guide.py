@@ -127,11 +127,13 @@ class Walk:
         low: float = -math.inf,
         high: float = math.inf,
         less: float | None = None,
+        words: Text | None = None,
         **details: Any,
     ) -> float:
-        """A value for the sheet, with its field's words, unit and bounds. `less` is a tare to take off."""
+        """A value for the sheet, with its field's `words`, unit and bounds. `less` is a tare to take off."""
         label, least, most = _field_at(self._sheet, path)
-        text = about.join(_lowered(label.text), between=": ") if about else label.text
+        words = words or label.text
+        text = about.join(_lowered(words), between=": ") if about else words
         slack = WEIGHING_ERROR_G if less and least == 0 else 0
         low, high = (round(bound + (less or 0), 6) for bound in (max(low, least - slack), min(high, most)))
         kind = details.pop("kind", "weighing" if label.unit == "g" else "number")

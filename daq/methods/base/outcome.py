@@ -30,6 +30,8 @@ class Result:
     places: int | None = None
     figures: int | None = None
     reason: Text | None = None  # why there is no value
+    note: Text | None = None  # printed beside a value
+    printed: bool = True  # False: for programs only, since another result says the same to people
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ class Outcome:
     def all_warnings(self) -> list[Text]:
         """The warnings, and the reason for each result that has no value."""
         missing = [r.label.join(r.reason, between=": ") for r in self.results if r.value is None and r.reason]
-        return [*self.warnings, *missing]
+        return [*self.warnings, *dict.fromkeys(missing)]
 
 
 def _plain(value: Value) -> Any:

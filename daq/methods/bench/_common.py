@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from daq.methods.base.fields import entry
+from daq.methods.base.fields import Model, entry
 from daq.methods.base.guide import Container, ContainerKind, Timer
 from daq.methods.base.outcome import Column, Outcome, Result, Value
 from daq.text import Text
@@ -16,11 +16,12 @@ from daq.units import symbol
 
 MAX_REPEATS = 10
 MAX_NAME = 24
+MAX_MOISTURE_PCT = 3000
 
 Mass = Annotated[Number, Field(ge=0, le=100_000)]
 SoilMass = Annotated[Number, Field(ge=0.1, le=100_000)]
 Percent = Annotated[Number, Field(ge=0, le=100)]
-Moisture = Annotated[Number, Field(ge=0, le=3000)]
+Moisture = Annotated[Number, Field(ge=0, le=MAX_MOISTURE_PCT)]
 ParticleDensity = Annotated[Number, Field(ge=1.1, le=6)]
 Temperature = Annotated[Number, Field(ge=0, le=50)]
 
@@ -53,6 +54,17 @@ _APART = Text(
     "{what}: определения расходятся на {spread:.3g} {unit}, более {limit} {unit}. Повторите испытание.",
     "{what}: визначення розходяться на {spread:.3g} {unit}, понад {limit} {unit}. Повторіть випробування.",
 )
+_UNLIKELY = Text(
+    "{what}: {value:.3g} is outside {low}–{high}, and so unlikely. Check the entries and units.",
+    "{what}: {value:.3g} вне пределов {low}–{high}, что маловероятно. Проверьте записи и единицы.",
+    "{what}: {value:.3g} поза межами {low}–{high}, що малоймовірно. Перевірте записи та одиниці.",
+)
+
+
+def check_likely(outcome: Outcome, what: Text, value: float | None, low: float, high: float) -> None:
+    """Wide bounds, to catch a slipped decimal point or unit."""
+    if value is not None and not low <= value <= high:
+        outcome.warnings.append(_UNLIKELY.format(what=what, value=value, low=low, high=high))
 
 
 def manual(work: str) -> Text:
@@ -85,6 +97,12 @@ def result(
     key: str, label: Text, value: Value, unit: str = "", places: int | None = None, why: Text = UNFILLED
 ) -> Result:
     return Result(key, label, value, unit, places, reason=why if value is None else None)
+
+
+def unfilled(model: Model, *keys: str, also: Sequence[str] = ()) -> Text:
+    """UNFILLED, with those of the keys that have no value."""
+    lacking = [*(key for key in keys if getattr(model, key) is None), *also]
+    return UNFILLED.join(Text.same(f"({', '.join(lacking)})")) if lacking else UNFILLED
 
 
 def difference(a: float, b: float) -> float:

@@ -3,10 +3,12 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from daq.methods.base.outcome import Axis, Column, Mark, Outcome, Plot, Result, Series, Table
 from daq.methods.bench import _common as c
 from daq.text import Text
+from daq.units import symbol
 
 FRACTION = Text("Fraction", "Фракция", "Фракція")
 FINER = Text("Finer", "Содержание более мелких частиц", "Вміст дрібніших часток")
@@ -19,9 +21,6 @@ _DSTU = Text(
 )
 _CONTENT = Text("Content", "Содержание", "Вміст")
 _FRACTIONS = Text("Fractions", "Содержание фракций", "Вміст фракцій")
-_ROUNDED = Text(
-    "Fractions, adding up to 100.0", "Содержание фракций, в сумме 100,0", "Вміст фракцій, у сумі 100,0"
-)
 _CURVE = Text("Grading curve", "Кривая гранулометрического состава", "Крива гранулометричного складу")
 _UNIFORMITY = Text("Uniformity coefficient", "Степень неоднородности", "Ступінь неоднорідності")
 _NEGATIVE = Text(
@@ -100,9 +99,10 @@ def add_grading(
         axes = Axis(DIAMETER, "mm", "log"), Axis(FINER, "%", limits=(0, 100))
         outcome.plots.append(Plot(_CURVE, *axes, [Series(sizes_mm, finer)], marks))
     uniformity = found[60] / found[10] if found[10] and found[60] else None
+    sizes = Text.join(*names, between="; ").join(symbol("mm"))
     outcome.results += [
-        c.result("fractions_pct", _FRACTIONS, exact, "%", 2, reasons[10]),
-        c.result("rounded_fractions_pct", _ROUNDED, rounded, "%", 1, reasons[10]),
+        replace(c.result("fractions_pct", _FRACTIONS, exact, "%", 2, reasons[10]), printed=False),
+        replace(c.result("rounded_fractions_pct", _FRACTIONS, rounded, "%", 1, reasons[10]), note=sizes),
         *(
             Result(
                 f"d{pct}_mm",

@@ -1,9 +1,9 @@
 """What the two permeability methods share: the reduction to 10 °C, and the specimen's density."""
 
-from collections.abc import Sequence
-from statistics import fmean
+from collections.abc import Mapping, Sequence
+from statistics import fmean, median
 
-from daq.methods.base.fields import Sample, Sheet, entry
+from daq.methods.base.fields import Sample, Sheet, Structure, entry, structure_entry
 from daq.methods.base.guide import CONTAINERS, Container, Walk
 from daq.methods.base.outcome import Column, Outcome, Result
 from daq.methods.bench import _common as c
@@ -26,6 +26,16 @@ _NO_VOIDS = Text(
     "плотность сухого грунта не меньше плотности частиц",
     "щільність сухого ґрунту не менша за щільність часток",
 )
+_VOLUME = Text("Specimen volume", "Объём образца", "Об’єм зразка")
+_SATURATION = Text("Degree of saturation", "Степень влажности", "Ступінь вологості")
+_STRAYS = Text(
+    "{row} differs from the median of its series by a factor of over {factor}. Check it.",
+    "{row}: отличие от медианы ряда более чем в {factor} раза. Проверьте запись.",
+    "{row}: відмінність від медіани ряду більш ніж у {factor} раза. Перевірте запис.",
+)
+_STRAY_FACTOR = 1.5
+_LIKELY_G_CM3 = (0.8, 2.8)
+_LIKELY_M_DAY = (1e-8, 2000)
 
 
 class Specimen(Sample):
@@ -36,6 +46,7 @@ class Specimen(Sample):
         ge=1,
         le=10_000,
     )
+    structure: Structure | None = structure_entry()
     ring: str = c.named(CONTAINERS["ring"])
 
 
@@ -49,25 +60,41 @@ def k10_m_day(k_cm_s: float, temperature_c: float) -> float:
     return 864 * k_cm_s / (0.7 + 0.03 * temperature_c)
 
 
+def check_strays(outcome: Outcome, values: Mapping[Text, float]) -> None:
+    """A mean hides a slipped digit in one of its terms. `values` are by their names."""
+    middle = median(values.values()) if values else 0
+    outcome.warnings += [
+        _STRAYS.format(row=name, factor=_STRAY_FACTOR)
+        for name, value in values.items()
+        if not middle / _STRAY_FACTOR <= value <= middle * _STRAY_FACTOR
+    ]
+
+
 def add_results(
-    outcome: Outcome, sheet: PermeabilitySheet, height_mm: float, each: Sequence[float | None], why: Text
+    outcome: Outcome, sheet: PermeabilitySheet, height_mm: float, each: Sequence[float], why: Text
 ) -> None:
-    known = [value for value in each if value is not None]
-    mean = fmean(known) if known and why is c.UNFILLED else None
+    mean = fmean(each) if each and why is c.UNFILLED else None
+    c.check_likely(outcome, K10, mean, *_LIKELY_M_DAY)
     outcome.results.append(
         Result("k10_m_day", K10, mean, "m/day", figures=2, reason=why if mean is None else None)
     )
     if sheet.soil_g is None:
         return
-    density = sheet.soil_g / (sheet.area_cm2 * height_mm / 10)
+    volume = sheet.area_cm2 * height_mm / 10
+    density = sheet.soil_g / volume
+    c.check_likely(outcome, c.DENSITY, density, *_LIKELY_G_CM3)
     dry = None if sheet.moisture_pct is None else density / (1 + sheet.moisture_pct / 100)
-    voids, why = None, c.UNFILLED
+    voids, saturation, why = None, None, c.unfilled(sheet, "moisture_pct", "particle_density_g_cm3")
     if dry and (particles := sheet.particle_density_g_cm3):
         voids, why = particles / dry - 1 if particles > dry else None, _NO_VOIDS
+        saturation = (sheet.moisture_pct or 0) / 100 * particles / voids if voids else None
+    c.check_likely(outcome, _SATURATION, saturation, 0, 1.05)
     outcome.results += [
+        c.result("volume_cm3", _VOLUME, volume, "cm3", 1),
         c.result("density_g_cm3", c.DENSITY, density, "g/cm3", 2),
-        c.result("dry_density_g_cm3", _DRY_DENSITY, dry, "g/cm3", 2),
+        c.result("dry_density_g_cm3", _DRY_DENSITY, dry, "g/cm3", 2, why),
         c.result("void_ratio", _VOID_RATIO, voids, "", 3, why),
+        c.result("degree_of_saturation", _SATURATION, saturation, "", 2, why),
     ]
 
 

@@ -11,6 +11,7 @@ from daq.methods.bench import _sedimentation as s
 from daq.methods.bench._water import settling_time_s
 from daq.text import Text
 from daq.typed import Number
+from daq.units import duration_text
 
 # Table 6.3: diameter in mm, depth in cm, seconds to fill the pipette.
 _DRAWS = ((0.05, 25, 10), (0.01, 10, 15), (0.005, 10, 20), (0.001, 7, 30))
@@ -29,24 +30,24 @@ _COLUMNS = (
     Column(g.DIAMETER, "mm", 3),
     Column(Text("Sampling depth", "Глубина отбора", "Глибина відбору"), "cm", 0),
     Column(c.TEMPERATURE, "C", 1),
-    Column(_TIMES, "s", 0),
+    Column(_TIMES),
     Column(_DRIED, "g", 3),
     Column(g.FINER, "%", 1),
 )
 
 
-class _Pipette(s.Conditions):
+class Pipette(s.Conditions):
     pipette_cm3: Number = entry(
         Text("Pipette volume", "Объём пипетки", "Об’єм піпетки"), "cm3", places=1, default=25, ge=1, le=200
     )
 
 
-class PipettingSheet(_Pipette, s.SedimentationSheet):
+class PipettingSheet(Pipette, s.SedimentationSheet):
     temperatures_c: list[c.Temperature] = c.listed(c.TEMPERATURE, "C", 1, 4)
     dried_g: list[c.Mass] = c.listed(_DRIED, "g", 3, 4)
 
 
-class Setup(_Pipette, s.Setup):
+class Setup(Pipette, s.Setup):
     beaker_numbers: c.Names = entry(
         Text("Numbers of four beakers", "Номера четырёх стаканчиков", "Номери чотирьох стаканчиків")
     )
@@ -73,9 +74,10 @@ def calculate(sheet: PipettingSheet, dispersant_g: float = 0) -> Outcome:
         finer[size] = (
             (dried - dispersant_g) * 1000 / sheet.pipette_cm3 * scale if scale and dried is not None else None
         )
-        rows.append([size, depth, degrees, time_s, dried, finer[size]])
+        rows.append([size, depth, degrees, duration_text(time_s) if time_s else None, dried, finer[size]])
     outcome.tables.append(Table(_SAMPLES, _COLUMNS, rows))
-    s.add_fractions(outcome, sheet, finer)
+    short = ["dried_g"] if len(sheet.dried_g) < len(_DRAWS) else []
+    s.add_fractions(outcome, sheet, finer, c.unfilled(sheet, also=short))
     return outcome
 
 

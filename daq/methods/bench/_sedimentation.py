@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from daq.methods.base.fields import MAX_TEXT, Sample, Sheet, entry
 from daq.methods.base.guide import CONTAINERS, WEIGHING_ERROR_G, Container, Prompt, Walk
-from daq.methods.base.outcome import Column, Outcome, Table
+from daq.methods.base.outcome import Outcome
 from daq.methods.bench import _common as c
 from daq.methods.bench import _grading as g
 from daq.text import Text
@@ -13,6 +13,7 @@ from daq.text import Text
 _COARSE_MM = (10.0, 5.0, 2.0, 1.0)
 _FINE_MM = (0.5, 0.25, 0.1)
 TABLE_RANGE_C = (10, 30)
+_LIKELY_PORTION_G = (5, 60)  # 6.2.1.3 and 6.3.1.1 ask for 10 to 40 g
 
 CYLINDER = Text("Cylinder", "Цилиндр", "Циліндр")
 STIR = Text(
@@ -30,7 +31,7 @@ _WHOLE = Text(
     "Средняя проба около 200 г до просеивания",
     "Середня проба близько 200 г до просіювання",
 )
-_SIEVED = Text("Residue on the fine sieves", "Остаток на мелких ситах", "Залишок на дрібних ситах")
+_DRY_SAMPLE = Text("Oven-dry portion g₀", "Абсолютно сухая навеска g₀", "Абсолютно суха наважка g₀")
 _NOTHING_FINE = Text(
     "the fractions over 1 mm make 100 % or more",
     "фракции крупнее 1 мм составляют 100 % или более",
@@ -39,6 +40,7 @@ _NOTHING_FINE = Text(
 
 
 class Conditions(Sample):
+    flask: str = c.named(Text("Flask", "Колба", "Колба"))
     cylinder: str = c.named(CYLINDER)
     preparation: str = entry(
         Text(
@@ -75,7 +77,16 @@ class SedimentationSheet(Conditions, Sheet):
     sample_g: c.SoilMass | None = c.optional(
         Text("Portion for the suspension", "Навеска для суспензии", "Наважка для суспензії"), "g", 2
     )
-    retained_g: list[c.Mass] = c.listed(g.RETAINED, "g", 2, 3)
+    retained_g: list[c.Mass] = c.listed(
+        Text(
+            "On the 0.5, 0.25 and 0.1 mm sieves",
+            "Остаток на ситах 0,5; 0,25 и 0,1 мм",
+            "Залишок на ситах 0,5; 0,25 і 0,1 мм",
+        ),
+        "g",
+        2,
+        3,
+    )
 
     def pct_per_gram(self) -> float | None:
         """The share of the whole soil that a dry gram in the cylinder stands for (formulas 6.2 and 6.3)."""
@@ -105,6 +116,12 @@ def _padded(values: Sequence[float], length: int) -> list[float | None]:
     return [*values, *[None] * (length - len(values))]
 
 
+def _unfilled(sheet: SedimentationSheet) -> Text:
+    lengths = {"coarse_fractions_pct": 4, "retained_g": 3}
+    short = [key for key, length in lengths.items() if len(getattr(sheet, key)) < length]
+    return c.unfilled(sheet, "hygroscopic_moisture_pct", "sample_g", also=short)
+
+
 def add_fractions(
     outcome: Outcome, sheet: SedimentationSheet, finer_pct: dict[float, float | None], why: Text = c.UNFILLED
 ) -> None:
@@ -115,9 +132,11 @@ def add_fractions(
     under_sieves = None if None in sieved else 100 - sum(pct or 0 for pct in sieved)
     steps = itertools.pairwise([under_sieves, *finer_pct.values(), 0.0])
     settled = [None if a is None or b is None else a - b for a, b in steps]
-    rows = list(zip(_FINE_MM, _padded(sheet.retained_g, 3), strict=True))
-    columns = [Column(Text("Sieve", "Сито", "Сито"), "mm", 2), Column(g.RETAINED, "g", 2)]
-    outcome.tables.insert(0, Table(_SIEVED, columns, rows))
+    if sheet.sample_g is not None and sheet.hygroscopic_moisture_pct is not None:
+        dry_g = sheet.sample_g / (1 + sheet.hygroscopic_moisture_pct / 100)
+        outcome.results.append(c.result("dry_sample_g", _DRY_SAMPLE, dry_g, "g", 2))
+        c.check_likely(outcome, _DRY_SAMPLE, dry_g, *_LIKELY_PORTION_G)
+    why = _unfilled(sheet) if why is c.UNFILLED else why
     why = _NOTHING_FINE if sum(sheet.coarse_fractions_pct) >= 100 else why
     g.add_grading(outcome, [*_COARSE_MM, *_FINE_MM, *finer_pct], [*sieved, *settled], why)
 
@@ -135,7 +154,7 @@ def weigh_sieved(setup: Setup, walk: Walk) -> list[float]:
             coarse[n] = max(walk.answer(prompt) - tare, 0) / max(whole - tare, 1)
     sample = walk.ask("sample_g", less=tare)
     for n, size in enumerate(_FINE_MM, 1):
-        walk.ask(f"retained_g.{n}", g.SIEVE.format(size=size), less=tare, high=sample)
+        walk.ask(f"retained_g.{n}", g.SIEVE.format(size=size), less=tare, high=sample, words=g.RETAINED)
     return coarse
 
 

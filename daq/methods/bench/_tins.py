@@ -12,6 +12,7 @@ from daq.text import Text
 
 CONSTANT_G = 0.02
 MAX_DRYINGS = 30
+_WETTEST_PCT = 700  # of a mineral soil
 # By soil: °C, and the hours of the first drying and of each later one.
 _OVEN = {"sand": (105, 3, 1), "other": (105, 5, 2), "gypsum": (80, 8, 2)}
 
@@ -105,6 +106,8 @@ def add_moisture(
         name = label.join(c.numbered(Text("tin", "бюкс", "бюкс"), tin.tin or number), between=", ")
         dry = (min(tin.dry_g) if organic else tin.dry_g[-1]) if tin.dry_g else None
         value = None
+        if reason is c.UNFILLED:
+            reason = c.unfilled(tin, "tare_g", "wet_g", also=[] if tin.dry_g else ["dry_g"])
         if dry is not None and tin.tare_g is not None and tin.wet_g is not None:
             water, soil = c.difference(tin.wet_g, dry), c.difference(dry, tin.tare_g)
             if water < 0 or soil <= 0:
@@ -112,6 +115,7 @@ def add_moisture(
                 reason = c.IMPOSSIBLE
             else:
                 value, mass = 100 * water / soil, c.difference(tin.wet_g, tin.tare_g)
+                c.check_likely(outcome, name, value, 0, c.MAX_MOISTURE_PCT if organic else _WETTEST_PCT)
                 if not is_constant(tin.dry_g, organic):
                     outcome.warnings.append(_NOT_CONSTANT.format(tin=name))
                 if portion_g and not portion_g[0] <= mass <= portion_g[1]:

@@ -26,6 +26,11 @@ _TITLE = Text(
     "Гранулометрический состав, ареометрический метод",
     "Гранулометричний склад, ареометричний метод",
 )
+_ANALYSIS = Text(
+    "Hydrometer analysis, in a cylinder of 1000 cm³",
+    "Результаты ареометрического анализа, цилиндр 1000 см³",
+    "Результати ареометричного аналізу, циліндр 1000 см³",
+)
 _TIME = Text("Settling time", "Время отстаивания", "Час відстоювання")
 _READING = Text(
     "Simplified reading (12.7 for 1.0127)",
@@ -44,9 +49,17 @@ _A_DENSITY = Text(
 )
 _COLUMNS = (
     Column(_TIME, "min", 0),
-    Column(Text("Reading", "Отсчёт", "Відлік"), places=1),
+    Column(Text("Simplified reading", "Упрощённый отсчёт", "Спрощений відлік"), places=1),
     Column(c.TEMPERATURE, "C", 1),
     Column(Text("Temperature correction", "Температурная поправка", "Температурна поправка"), places=1),
+    Column(
+        Text(
+            "With zero, meniscus and dispersant",
+            "С поправками на нуль, мениск и диспергатор",
+            "З поправками на нуль, меніск і диспергатор",
+        ),
+        places=1,
+    ),
     Column(Text("Corrected reading", "Окончательный отсчёт", "Кінцевий відлік"), places=1),
     Column(g.DIAMETER, "mm", 3),
     Column(g.FINER, "%", 1),
@@ -120,12 +133,13 @@ def temperature_correction(temperature_c: float) -> float | None:
 
 
 def calculate(sheet: HydrometerSheet) -> Outcome:
-    outcome, why = Outcome(), c.UNFILLED
+    short = ["readings"] if len(sheet.readings) < len(_DIAMETER_MM) else []
+    outcome, why = Outcome(), c.unfilled(sheet, "particle_density_g_cm3", also=short)
     scale, density = sheet.pct_per_gram(), sheet.particle_density_g_cm3
     fixed = sheet.zero_correction + sheet.meniscus_correction - sheet.dispersant_correction
     finer: dict[float, float | None] = dict.fromkeys(_DIAMETER_MM.values())
     rows: list[list[Cell]] = []
-    for one in sheet.readings:
+    for one in sorted(sheet.readings, key=lambda one: one.time_min):
         size, warmth, corrected = _DIAMETER_MM[one.time_min], None, None
         if one.temperature_c is not None and (warmth := temperature_correction(one.temperature_c)) is None:
             outcome.warnings.append(s.OUTSIDE_TABLE.format(degrees=one.temperature_c))
@@ -135,8 +149,10 @@ def calculate(sheet: HydrometerSheet) -> Outcome:
         if one.reading is not None and warmth is not None:
             corrected = one.reading + warmth + fixed
             finer[size] = density * corrected / (density - 1) * scale if density and scale else None
-        rows.append([one.time_min, one.reading, one.temperature_c, warmth, corrected, size, finer[size]])
-    outcome.tables.append(Table(c.READINGS, _COLUMNS, rows))
+        adjusted = None if one.reading is None else one.reading + fixed
+        read = [one.time_min, one.reading, one.temperature_c]
+        rows.append([*read, warmth, adjusted, corrected, size, finer[size]])
+    outcome.tables.append(Table(_ANALYSIS, _COLUMNS, rows))
     s.add_fractions(outcome, sheet, finer, why)
     return outcome
 

@@ -17,6 +17,7 @@ from daq.typed import Number
 
 _TIMINGS = 4
 _RUN = Text("Run", "Опыт", "Дослід")
+_ONE_TIMING = Text("timing", "замер", "замір")
 _RUNS = Text("Runs", "Опыты", "Досліди")
 _VOLUME = Text("Volume of one timing", "Объём воды за один замер", "Об’єм води за один замір")
 _TIMES = Text("Time for that volume", "Время фильтрации этого объёма", "Час фільтрації цього об’єму")
@@ -77,22 +78,25 @@ class Setup(_Tube):
 
 def calculate(sheet: ConstantHeadSheet) -> Outcome:
     outcome = Outcome()
-    each: list[float | None] = []
+    each: dict[Text, float] = {}
     rows: list[list[Cell]] = []
     for n, run in enumerate(sheet.runs, 1):
         time_s, k10 = fmean(run.times_s) if run.times_s else None, None
         if time_s and run.gradient and run.volume_cm3 and run.temperature_c is not None:
             k10 = p.k10_m_day(run.volume_cm3 / (time_s * sheet.area_cm2 * run.gradient), run.temperature_c)
+            each[c.numbered(_RUN, n)] = k10
         else:
             outcome.warnings.append(p.LEFT_OUT.format(row=c.numbered(_RUN, n)))
         if 0 < len(run.times_s) < _TIMINGS:
             outcome.warnings.append(_FEW.format(n=n, count=len(run.times_s)))
-        each.append(k10)
+        timing = c.numbered(_RUN, n).join(_ONE_TIMING, between=", ")
+        p.check_strays(outcome, {c.numbered(timing, m): t for m, t in enumerate(run.times_s, 1)})
         rows.append(
             [run.gradient, run.volume_cm3, c.in_one_cell(run.times_s, 1), time_s, run.temperature_c, k10]
         )
     outcome.tables.append(Table(_RUNS, _COLUMNS, rows))
-    p.add_results(outcome, sheet, sheet.height_mm, each, c.UNFILLED)
+    p.check_strays(outcome, each)
+    p.add_results(outcome, sheet, sheet.height_mm, list(each.values()), c.UNFILLED)
     return outcome
 
 

@@ -45,14 +45,17 @@ _EMPTIED = Text(
     "Відлік {n}: падіння рівня не менше за початковий напір.",
 )
 _BACKWARD = Text(
-    "Reading {n}: the time or the fall is less than before. Both count from the start.",
-    "Отсчёт {n}: время или падение уровня меньше предыдущего. Оба отсчитываются от начала.",
-    "Відлік {n}: час або падіння рівня менші за попередні. Обидва відлічують від початку.",
+    "Reading {n}: the time repeats, or the fall is less than before. Both count from the start.",
+    "Отсчёт {n}: время повторяется или падение уровня меньше предыдущего. Оба отсчитываются от начала.",
+    "Відлік {n}: час повторюється або падіння рівня менше за попереднє. Обидва відлічують від початку.",
 )
+_AFTER = Text("after the test", "после испытания", "після випробування")
 _STILL = Text("the level has not fallen", "уровень не понизился", "рівень не знизився")
 _COLUMNS = (
+    c.NUMBER,
     Column(_TIME, "s", 0),
     Column(_DROP, "cm", 1),
+    Column(p.GRADIENT, places=1),
     Column(c.TEMPERATURE, "C", 1),
     Column(Text.same("φ(S/H₀)"), places=3),
     p.K10_COLUMN,
@@ -77,10 +80,17 @@ class _Apparatus(p.Specimen):
     initial_head_cm: Number = entry(
         Text("Initial head", "Начальный напор", "Початковий напір"), "cm", places=1, ge=1, le=10_000
     )
+    pressure_mpa: Annotated[Number, Field(ge=0, le=100)] | None = c.optional(
+        Text("Pressure on the specimen", "Давление на образец", "Тиск на зразок"), "MPa", 3
+    )
 
 
 class FallingHeadSheet(_Apparatus, p.PermeabilitySheet):
     readings: list[Reading] = c.listed(c.READINGS, most=_MAX_READINGS)
+    moisture_after_pct: c.Moisture | None = c.optional(c.MOISTURE.join(_AFTER), "%", 1)
+    density_after_g_cm3: Annotated[Number, Field(ge=0.5, le=4)] | None = c.optional(
+        c.DENSITY.join(_AFTER), "g/cm3", 2
+    )
 
 
 class Setup(_Apparatus):
@@ -113,26 +123,31 @@ class Setup(_Apparatus):
 def calculate(sheet: FallingHeadSheet) -> Outcome:
     outcome, why, last = Outcome(), c.UNFILLED, (0.0, 0.0)
     shape_cm = sheet.standpipe_area_cm2 * sheet.height_mm / 10 / sheet.area_cm2
-    each: list[float] = []
+    each: dict[Text, float] = {}
     rows: list[list[Cell]] = []
-    for n, one in enumerate(sheet.readings, 1):
-        phi = k10 = None
+    for n, one in sorted(enumerate(sheet.readings, 1), key=lambda pair: pair[1].time_s or math.inf):
+        phi = k10 = gradient = None
         if one.time_s is None or one.drop_cm is None or one.temperature_c is None:
             outcome.warnings.append(p.LEFT_OUT.format(row=c.numbered(_READING, n)))
         elif (
-            (emptied := one.drop_cm >= sheet.initial_head_cm) or one.time_s < last[0] or one.drop_cm < last[1]
+            (emptied := one.drop_cm >= sheet.initial_head_cm)
+            or one.time_s == last[0]
+            or one.drop_cm < last[1]
         ):
             outcome.warnings.append((_EMPTIED if emptied else _BACKWARD).format(n=n))
             why = c.IMPOSSIBLE
         else:
             phi = math.log(sheet.initial_head_cm / (sheet.initial_head_cm - one.drop_cm))
             k10, last = p.k10_m_day(phi / one.time_s * shape_cm, one.temperature_c), (one.time_s, one.drop_cm)
-            each.append(k10)
-        rows.append([one.time_s, one.drop_cm, one.temperature_c, phi, k10])
+            each[c.numbered(_READING, n)] = k10
+            gradient = 10 * (sheet.initial_head_cm - one.drop_cm) / sheet.height_mm
+        rows.append([n, one.time_s, one.drop_cm, gradient, one.temperature_c, phi, k10])
     if 0 < len(each) < _LEAST_READINGS:
         outcome.warnings.append(_FEW.format(count=len(each)))
     outcome.tables.append(Table(c.READINGS, _COLUMNS, rows))
-    p.add_results(outcome, sheet, sheet.height_mm, each, _STILL if each and not any(each) else why)
+    p.check_strays(outcome, each)
+    found = list(each.values())
+    p.add_results(outcome, sheet, sheet.height_mm, found, _STILL if found and not any(found) else why)
     return outcome
 
 

@@ -1,6 +1,10 @@
 """The grain size of clayey soil by pipette."""
 
-from daq.methods.base.fields import Sample, entry
+from typing import Self
+
+from pydantic import model_validator
+
+from daq.methods.base.fields import entry
 from daq.methods.base.guide import Guide
 from daq.methods.base.method import Method
 from daq.methods.bench import _pipetting
@@ -9,7 +13,7 @@ from daq.text import Text
 from daq.typed import Number
 
 
-class _Dispersant(Sample):
+class _Dispersant(_pipetting.Pipette):
     # 25 cm³ of the 4 % solution in a litre (clause 6.3.1.3) put 0.025 g in a 25 cm³ pipette.
     dispersant_in_pipette_g: Number = entry(
         Text(
@@ -23,6 +27,13 @@ class _Dispersant(Sample):
         ge=0,
         le=1,
     )
+
+    @model_validator(mode="after")
+    def _default_follows_the_pipette(self) -> Self:
+        if "dispersant_in_pipette_g" not in self.model_fields_set:
+            self.dispersant_in_pipette_g = self.pipette_cm3 / 1000
+            self.model_fields_set.remove("dispersant_in_pipette_g")  # the journal shows it as assumed
+        return self
 
 
 class PipetteSheet(_Dispersant, _pipetting.PipettingSheet):
@@ -38,7 +49,7 @@ METHOD = Method(
     Text(
         "Grain size by pipette",
         "Гранулометрический состав, пипеточный метод",
-        "Гранулометричний склад, піпетковий метод",
+        "Гранулометричний склад, піпеточний метод",
     ),
     dstu("6.3"),
     PipetteSheet,

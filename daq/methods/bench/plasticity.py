@@ -100,4 +100,5 @@ METHOD = Method(
     PlasticitySheet,
     calculate,
 )
-GUIDE = Guide(PlasticitySheet, Setup, _script, lambda _: {"liquidity_index": "liquidity_index"})
+_GIVES = ("liquid_limit_pct", "plastic_limit_pct", "liquidity_index")
+GUIDE = Guide(PlasticitySheet, Setup, _script, lambda _: {key: key for key in _GIVES})

@@ -9,11 +9,12 @@ from daq.text import Text
 from daq.typed import Number
 
 _ALLOWED_SPREAD = 0.04
+_LIKELY_G_CM3 = (0.8, 2.5)
 _TARE = Text("Empty cup", "Масса пустого стакана", "Маса порожнього стакана")
 _FULL = Text("Cup with sand", "Масса стакана с песком", "Маса стакана з піском")
 _STATES = {
-    "loose": Text("Loose density", "Плотность в рыхлом состоянии", "Щільність у пухкому стані"),
-    "dense": Text("Dense density", "Плотность в плотном состоянии", "Щільність у щільному стані"),
+    "loose": Text("Density when loose", "Плотность в рыхлом состоянии", "Щільність у пухкому стані"),
+    "dense": Text("Density when dense", "Плотность в плотном состоянии", "Щільність у щільному стані"),
 }
 _NO_SAND = Text(
     "a full cup is no heavier than the empty one",
@@ -46,6 +47,7 @@ def calculate(sheet: SandDensitySheet) -> Outcome:
     for (state, label), masses in zip(_STATES.items(), (sheet.loose_g, sheet.dense_g), strict=True):
         each = [None if tare is None or g <= tare else (g - tare) / sheet.volume_cm3 for g in masses]
         mean = c.mean_of_repeats(outcome, label, each, _ALLOWED_SPREAD, "g/cm3")
+        c.check_likely(outcome, label, mean, *_LIKELY_G_CM3)
         why = _NO_SAND if masses and tare is not None else c.UNFILLED
         outcome.results.append(c.result(f"{state}_density_g_cm3", label, mean, "g/cm3", 2, why))
         outcome.tables.append(

@@ -22,6 +22,7 @@ _TITLE = Text(
     "Гранулометрический состав, ситовой метод",
     "Гранулометричний склад, ситовий метод",
 )
+_SIEVING = Text("Sieve analysis", "Ситовой анализ", "Ситовий аналіз")
 _LOSS = Text("Loss in sieving", "Потеря при просеивании", "Втрата при просіюванні")
 _REPEAT = Text("The test must be repeated", "Анализ следует повторить", "Аналіз слід повторити")
 _OVER = Text(
@@ -90,9 +91,10 @@ def calculate(sheet: SieveSheet) -> Outcome:
     sizes, sample = sheet.sieves_mm, sheet.sample_g
     masses = [*sheet.retained_g, *[None] * (len(sizes) - len(sheet.retained_g)), sheet.pan_g]
     rows = list(zip(g.fraction_names(sizes), masses, strict=True))
-    outcome = Outcome(tables=[Table(_TITLE, [Column(g.FRACTION, "mm"), Column(g.RETAINED, "g", 2)], rows)])
+    outcome = Outcome(tables=[Table(_SIEVING, [Column(g.FRACTION, "mm"), Column(g.RETAINED, "g", 2)], rows)])
     fractions: list[float | None] = [None] * len(masses)
-    loss, why = None, c.UNFILLED
+    short = ["retained_g"] if len(sheet.retained_g) < len(sizes) else []
+    loss, why = None, c.unfilled(sheet, "sample_g", *["pan_g"] * (not sheet.washed), also=short)
     total = round(sum(mass or 0 for mass in masses), 6)
     if sample and total and None not in masses[: -1 if sheet.washed else None]:
         sieved = sample if sheet.washed_g is None else sheet.washed_g

@@ -64,15 +64,19 @@ class Setup(_Conditions):
     dish: str = c.named(CONTAINERS["dish"])
 
 
+def _is_strong(masses: Sequence[tuple[float, float]]) -> bool:
+    """Clause 4.4: two cycles add under 10 % to the fines."""
+    return c.difference(masses[2][0], masses[0][0]) < round(0.1 * masses[0][0], 6)
+
+
 def _cycles_used(masses: Sequence[tuple[float, float]]) -> tuple[int, int] | None:
     """The cycles that give K₀ and K₁ (clauses 4.3-4.6), or None while the drum must go on."""
     if len(masses) < 3:
         return None
-    fines = [fine for fine, _ in masses]
-    growth = c.difference(fines[2], fines[0])
-    if growth < round(0.1 * fines[0], 6):
+    if _is_strong(masses):
         return 0, 2
-    natural = 2 if growth <= round(0.25 * fines[0], 6) else 0
+    fines = [fine for fine, _ in masses]
+    natural = 2 if c.difference(fines[2], fines[0]) <= round(0.25 * fines[0], 6) else 0
     for n in range(2, len(masses)):
         if c.difference(fines[n], fines[n - 1]) <= round(0.01 * sum(masses[0]), 6):
             return natural, n
@@ -94,6 +98,8 @@ def calculate(sheet: WeatheringSheet) -> Outcome:
             coefficient = (after - before) / after
             rounded = round(coefficient, 9)
             choice = _UNWEATHERED if rounded <= 0.5 else _SLIGHTLY if rounded <= 0.75 else _STRONGLY
+        if _is_strong(masses):
+            choice = _UNWEATHERED
     if masses:
         whole = sum(masses[0])
         outcome.warnings += [_SAMPLE_MASS] if not 2000 <= whole <= 2500 else []

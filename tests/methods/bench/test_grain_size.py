@@ -126,3 +126,31 @@ def test_the_pipette_guide_and_the_dispersant(method, finest):
     assert calc(done.keys)[0]["fractions_pct"] == approx(expected)
     assert timers_s(done) == approx([145, 1266, 4474, 62272], rel=0.015)  # annex В
     assert "outside the standard's table" in calc(done.keys | {"temperatures_c": [9]})[1]
+
+
+def test_the_assumed_dispersant_is_a_gram_a_litre_in_any_pipette():
+    keys = worked("pipette", pipette_cm3=50, dried_g=[0.59, 0.39, 0.284, 0.156])
+    del keys["dispersant_in_pipette_g"]
+    assert calc(keys)[0]["fractions_pct"][-1] == approx(14.1848, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("method", "key"),
+    [("sieve", "pan_g"), ("hydrometer", "particle_density_g_cm3"), ("pipette", "hygroscopic_moisture_pct")],
+)
+def test_a_key_left_out_is_named(method, key):
+    results, warnings = calc(worked(method, **{key: None}))
+    assert results["fractions_pct"] is None and f"not filled in yet ({key})" in warnings
+
+
+def test_the_hydrometer_table_has_the_columns_of_annex_b_in_order_of_time():
+    keys = worked("hydrometer")
+    outcome = outcome_of(keys | {"readings": keys["readings"][::-1]})
+    # 12.7 + 0.2 + 0.3 − 0.9, and then −0.3 for 18 °C.
+    assert outcome.tables[0].rows[0][:6] == approx([1, 12.7, 18, -0.3, 12.3, 12.0])
+    assert outcome.values()["dry_sample_g"] == approx(30 / 1.024)
+    assert [one.places for one in outcome.results if "fractions" in one.key and one.printed] == [1]
+
+
+def test_a_portion_ten_times_too_large_is_warned_of():
+    assert "portion g₀: 293 is outside 5–60" in calc(worked("hydrometer", sample_g=300))[1]

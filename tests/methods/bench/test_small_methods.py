@@ -9,6 +9,7 @@ def test_sand_density():
     assert calc(done.keys) == (approx({"loose_density_g_cm3": 1.41, "dense_density_g_cm3": 1.71}), "")
     assert "loose sand is denser" in calc(done.keys | {"loose_g": [600, 600]})[1]
     assert "no heavier than the empty" in calc(done.keys | {"loose_g": [90, 450]})[1]
+    assert "Density when loose: 0.004 is outside" in calc(done.keys | {"loose_g": [101, 101]})[1]
 
 
 def test_particle_density():
@@ -67,3 +68,9 @@ def test_weathering(fines, coefficient, found):
     assert done.prompt is None and timers_s(done) == [120] * (len(fines) - 1)
     assert calc(done.keys) == ({"weathering_coefficient": approx(coefficient), "weathering_class": found}, "")
     assert "more drum cycles" in calc(done.keys | {"cycles": done.keys["cycles"][:-1]})[1]
+
+
+def test_strong_fragments_are_unweathered_even_if_sieving_lost_some_fines():
+    masses = [{"fines_g": fines, "fragments_g": 1800} for fines in (400, 399, 398)]
+    results, _ = calc({"method": "weathering", **masses[0], "cycles": masses[1:]})
+    assert results == {"weathering_coefficient": None, "weathering_class": "unweathered"}
