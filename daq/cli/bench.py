@@ -8,7 +8,7 @@ import typer
 from daq.cli import bench_walk as walking
 from daq.cli.client import send
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
-from daq.config import load_config
+from daq.config.load import load_contact
 from daq.lab.bench.record import bench_method_ids, guide_of
 from daq.methods.base.fields import label_of
 from daq.typed import InputError
@@ -30,7 +30,7 @@ _NEGATIVE_VALUES = {"ignore_unknown_options": True}
 
 def _send(config: Path, name: str, /, **keys: Any) -> dict[str, Any]:
     stated = {key: value for key, value in keys.items() if value is not None}
-    return send(load_config(config), {"command": f"bench_{name}", **stated})
+    return send(load_contact(config), {"command": f"bench_{name}", **stated})
 
 
 def _change(config: Path, as_json: bool, name: str, **keys: Any) -> None:
@@ -38,7 +38,7 @@ def _change(config: Path, as_json: bool, name: str, **keys: Any) -> None:
     if as_json:
         print_json(sheet)
     else:
-        walking.put(walking.outlook(sheet, load_config(config).lab.language))
+        walking.put(walking.outlook(sheet, load_contact(config).lab.language))
 
 
 def _setup(pairs: list[str] | None) -> dict[str, str]:
@@ -87,7 +87,7 @@ def walk(
 ) -> None:
     """Be led through a sheet, one thing at a time."""
     weighing = {"print_only": print_only} | ({"channel": channel} if channel else {})
-    walking.Walker(load_config(config), sheet, by, weighing).run()
+    walking.Walker(load_contact(config), sheet, by, weighing).run()
 
 
 @app.command()
@@ -98,7 +98,7 @@ def show(
 ) -> None:
     """Show what every open sheet waits for, or one sheet in full."""
     state = _send(config, "state", sheet=sheet)["sheet" if sheet else "bench"]
-    language = load_config(config).lab.language
+    language = load_contact(config).lab.language
     if as_json:
         print_json(state)
     elif sheet:

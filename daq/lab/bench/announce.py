@@ -1,5 +1,6 @@
 """The events that tell of a change to a sheet."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from daq.lab.bench.model import ORIGINS, BenchSheet, Correction, Entry
@@ -36,14 +37,19 @@ _CORRECTED = Text(
     "Виправлено: {what}: {old} → {new} ({reason}).",
 )
 _OUTDATED = Text(
-    "Sample {sample}: a value on sheet {id} has changed, and these sheets took the old one: {takers}.",
+    "Sample {sample}: a value on sheet {id} has changed, and these journals took the old one: {takers}.",
     "Образец {sample}: значение в журнале {id} изменилось, а прежнее перенесено в журналы: {takers}.",
     "Зразок {sample}: значення в журналі {id} змінилося, а попереднє перенесено до журналів: {takers}.",
 )
-_CORRECT_THEM = Text(
-    "Withdraw that entry on each of them, and it takes the new value.",
-    "Отзовите эту запись в каждом из них, и она получит новое значение.",
-    "Відкличте цей запис у кожному з них, і він отримає нове значення.",
+_WITHDRAW = Text(
+    "On the bench sheets ({ids}), withdraw that entry, and it takes the new value.",
+    "В журналах ({ids}) отзовите эту запись, и она получит новое значение.",
+    "У журналах ({ids}) відкличте цей запис, і він отримає нове значення.",
+)
+_AMEND = Text(
+    "In the tests on rigs ({ids}), set the new value with soildaq amend.",
+    "В испытаниях на приборах ({ids}) задайте новое значение командой soildaq amend.",
+    "У випробуваннях на приладах ({ids}) задайте нове значення командою soildaq amend.",
 )
 
 
@@ -73,16 +79,19 @@ def changes(lab: Core, old: BenchSheet | None, new: BenchSheet, by: str | None) 
         emit("test_finished", _FINISHED.format(**words), outcome)
 
 
-def outdated(lab: Core, sheet: BenchSheet, name: str, old: float, takers: list[str]) -> None:
-    if not takers:
+def outdated(
+    lab: Core, sheet: BenchSheet, name: str, old: float, sheets: Sequence[str], tests: Sequence[str] = ()
+) -> None:
+    advice = [text.format(ids=", ".join(ids)) for text, ids in ((_WITHDRAW, sheets), (_AMEND, tests)) if ids]
+    if not advice:
         return
     lab.emit(
         "carried_changed",
-        _OUTDATED.format(sample=sheet.sample, id=sheet.id, takers=", ".join(takers)),
-        advice=_CORRECT_THEM,
+        _OUTDATED.format(sample=sheet.sample, id=sheet.id, takers=", ".join([*sheets, *tests])),
+        advice=Text.join(*advice),
         alert="normal",
         subject=f"bench/{sheet.id}/changed/{name}",
-        evidence={"name": name, "old": old, "sheets": takers},
+        evidence={"name": name, "old": old, "sheets": list(sheets), "tests": list(tests)},
         **sheet.event_fields(),
     )
 

@@ -8,7 +8,7 @@ from daq.lab.bench import commands as c
 from daq.lab.bench import edits, timers
 from daq.lab.bench.balances import Balances, Claim
 from daq.lab.bench.model import BenchSheet, Entry
-from daq.lab.bench.registers import Tare
+from daq.lab.bench.registers import RigTakers, Tare, rig_takers
 from daq.lab.bench.sheets import Sheets
 from daq.lab.bench.state import View
 from daq.methods.base.guide import Container
@@ -157,22 +157,32 @@ class Bench:
         self._balances.release(sheet.id)
         return self._reply(sheet, command)
 
+    async def _on_rigs(self, command: c.OnSheet) -> RigTakers:
+        """Read before the sheet is taken in hand, since another command may come in meanwhile."""
+        sheet = await self._sheet(command)
+        if sheet.state != "finished":
+            return {}
+        await self._lab.store.flush()
+        return await self._lab.store.read(lambda reader: rig_takers(reader, sheet.sample))
+
     async def _correct(self, command: c.BenchCorrect) -> Reply:
+        on_rigs = await self._on_rigs(command)
         old = await self._sheet(command)
         draft = old.model_copy(deep=True)
         edits.correct(draft, command, self._lab.clock.now())
-        sheet = self._sheets.keep(old, draft, command.by)
+        sheet = self._sheets.keep(old, draft, command.by, on_rigs)
         self._balances.release(sheet.id)
         return self._reply(sheet, command)
 
     async def _finish(self, command: c.BenchFinish) -> Reply:
+        on_rigs = await self._on_rigs(command)
         old = await self._sheet(command)
         if old.state == "abandoned" or (old.state == "finished" and not command.abandon):
             raise InputError(f"Sheet {old.id} is {old.state} already.")
         draft = old.model_copy(deep=True)
         draft.state = "abandoned" if command.abandon else "finished"
         draft.cut_short = _CUT_SHORT.format(by=command.by, reason=command.reason)
-        sheet = self._sheets.keep(old, draft, command.by)
+        sheet = self._sheets.keep(old, draft, command.by, on_rigs)
         self._balances.release(sheet.id)
         return self._reply(sheet, command)
 

@@ -7,12 +7,15 @@ from typing import Any
 from pydantic import Field
 
 from daq.lab.bench.model import SAMPLE, TARE, BenchSheet, Origin, Stored
+from daq.lab.record import list_tests
 from daq.methods.base.guide import Container, ContainerKind
 from daq.store import Reader, Store
 
 TARE_KEEPS_DAYS = 365
 _TAKERS_KEPT = 50
 _PLACE = ("site", "borehole", "depth_m")
+
+RigTakers = Mapping[str, list[Any]]
 
 
 class Tare(Stored):
@@ -81,6 +84,15 @@ def _place_of(keys: Mapping[str, Any]) -> dict[str, Any]:
 
 def _one_place(a: Mapping[str, Any], b: Mapping[str, Any]) -> bool:
     return all(a[key] == b[key] for key in a.keys() & b.keys())
+
+
+def rig_takers(reader: Reader, sample: str) -> RigTakers:
+    """The sample's tests on rigs, each with the carried values that its form still holds."""
+    return {
+        test.id: [test.setup.get(key) for key in test.carried]
+        for test in list_tests(reader)
+        if test.carried and test.sample.casefold() == sample.casefold()
+    }
 
 
 class SampleResults:

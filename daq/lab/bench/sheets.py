@@ -3,7 +3,7 @@
 from daq.lab.bench import announce, edits, timers
 from daq.lab.bench.model import OPEN_SHEET, SHEET, BenchSheet, Entry
 from daq.lab.bench.record import find_sheet, guide_of, progress_of, sheet_of
-from daq.lab.bench.registers import SampleResults, Tare, Tares, tare_key
+from daq.lab.bench.registers import RigTakers, SampleResults, Tare, Tares, tare_key
 from daq.lab.core import Core
 from daq.methods.base.guide import Progress, Prompt
 from daq.store import Reader
@@ -51,7 +51,9 @@ class Sheets:
             self._progress[sheet.id] = progress_of(sheet)
         return self._progress[sheet.id].prompt
 
-    def keep(self, old: BenchSheet | None, draft: BenchSheet, by: str | None) -> BenchSheet:
+    def keep(
+        self, old: BenchSheet | None, draft: BenchSheet, by: str | None, on_rigs: RigTakers | None = None
+    ) -> BenchSheet:
         """Calculate the draft, and only then let it take the old sheet's place."""
         progress = self._look_up(draft)
         method, sheet = sheet_of(draft)
@@ -69,7 +71,7 @@ class Sheets:
         self._replace(old, draft)
         announce.changes(self._lab, old, draft, by)
         self._register(old, draft, progress)
-        self._hand_on(old, draft, doubtful=bool(outcome.warnings or draft.deviations()))
+        self._hand_on(old, draft, on_rigs or {}, doubtful=bool(outcome.warnings or draft.deviations()))
         return draft
 
     def save(self, sheet: BenchSheet) -> None:
@@ -138,7 +140,7 @@ class Sheets:
             if prompt.carry and sheet.entries[prompt.key].origin == "carried":
                 self.samples.note_taken(sheet, sheet.entries[prompt.key].source, prompt.carry)
 
-    def _hand_on(self, old: BenchSheet | None, sheet: BenchSheet, doubtful: bool) -> None:
+    def _hand_on(self, old: BenchSheet | None, sheet: BenchSheet, on_rigs: RigTakers, doubtful: bool) -> None:
         guide = guide_of(sheet.method)
         names = {} if sheet.cut_short else guide.gives(guide.setup.model_validate(sheet.setup))
         values = {
@@ -149,7 +151,8 @@ class Sheets:
             void += self.samples.replace(old.sample, sheet, {}, doubtful)
         void += self.samples.replace(sheet.sample, sheet, values, doubtful)
         for given in void:
-            announce.outdated(self._lab, sheet, given.name, given.value, given.taken_by)
+            tests = [test for test, taken in on_rigs.items() if given.value in taken]
+            announce.outdated(self._lab, sheet, given.name, given.value, given.taken_by, tests)
         for other_id in list(self.open) if values else []:
             other = self.open.get(other_id)
             prompt = self.prompt(other) if other else None

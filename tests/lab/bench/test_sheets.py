@@ -8,7 +8,8 @@ from pytest import approx
 from daq.lab.bench.record import bench_method_ids, find_sheet, guide_of, list_sheets, sheet_of
 from daq.store import Reader
 from tests.support.bench import REQUIRED_SETUP
-from tests.support.bench_lab import SIGNED
+from tests.support.bench_lab import SIGNED, Desk
+from tests.support.lab import channel
 
 
 async def tares(desk):
@@ -152,13 +153,34 @@ async def test_moisture_carries_to_a_sheet_that_waits_for_it_and_a_change_is_tol
     entry = (await desk.state(limits))["entries"][-1]
     assert (entry["value"], entry["origin"], entry["source"]) == (approx(20), "carried", moisture)
     await desk.restart()
-    assert desk.plugged.carried("s1") == approx({"natural_moisture_pct": 20, "liquidity_index": 1 / 3})
+    assert desk.plugged.carried("s1") == approx(
+        {
+            "natural_moisture_pct": 20,
+            "liquidity_index": 1 / 3,
+            "liquid_limit_pct": 40,
+            "plastic_limit_pct": 10,
+        }
+    )
     await desk.do("bench_correct", sheet=moisture, key="tins.1.wet_g", value=50.25, **SIGNED)
     assert desk.events("carried_changed")[0].evidence["sheets"] == [limits]
     await desk.do("bench_correct", sheet=limits, key="moisture_pct", withdraw=True, **SIGNED)
     assert (await desk.results(limits))["liquidity_index"] == approx(0.35)
     await desk.do("bench_finish", sheet=moisture, abandon=True, **SIGNED)
     assert "natural_moisture_pct" not in (await desk.do("bench_sample", sample="s1"))["carried"]
+
+
+async def test_a_corrected_result_names_the_rig_tests_that_took_it(tmp_path):
+    rigs = "".join(channel(f"g{n}") + f'[rigs.oed{n}]\ngauges = ["g{n}"]\n' for n in (1, 2))
+    async with Desk(tmp_path, rigs) as desk:
+        desk.lab.carried = desk.plugged.carried  # as the daemon joins them
+        moisture = await desk.moisture()
+        desk.feed(g1=1, g2=1)
+        taker = await desk.do("start", rig="oed1", method="compression", sample="S1")
+        await desk.do("start", rig="oed2", method="compression", sample="s1", setup={"moisture_pct": 20})
+        await desk.do("bench_correct", sheet=moisture, key="tins.1.wet_g", value=50.25, **SIGNED)
+        (told,) = desk.events("carried_changed")
+        assert (told.evidence["tests"], told.evidence["sheets"]) == ([taker["test"]], [])
+        assert taker["test"] in told.text.ru
 
 
 async def test_samples_of_one_name_from_two_places_are_kept_apart(desk):
