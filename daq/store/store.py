@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import json
+import math
 import sqlite3
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -53,6 +54,7 @@ class Store:
         self.commits = 0
         self.followers: list[Callable[[Group], None]] = []  # told of each group once it is durable
         self._waiting = Group()
+        self._groups_taken = self._newest_durable = 0
         self._unsaved = 0
         self._damaged = False
         self._turn = asyncio.Lock()
@@ -99,7 +101,7 @@ class Store:
     async def flush(self) -> None:
         """Return once all that was handed over is durable. Raises StoreError, and keeps it for a retry."""
         # A caller that gives up must not leave a committed group unannounced.
-        await asyncio.shield(self._commit())
+        await asyncio.shield(self._commit(needed=self._groups_taken + 1))
         if self.failure:
             raise StoreError(f"The store cannot be written: {self.failure}.")
 
@@ -174,12 +176,14 @@ class Store:
             return False
         return True
 
-    async def _commit(self, always: bool = False) -> None:
+    async def _commit(self, always: bool = False, needed: float = math.inf) -> None:
+        """Callers that wait for the same group, the `needed` one, share its commit."""
         async with self._turn:
-            if not (self._waiting or always):
+            if not (self._waiting or always) or self._newest_durable >= needed:
                 return
             self.put("store", "clock", json.dumps(asdict(self._clock.mark())))
             group, self._waiting = self._waiting, Group()
+            self._groups_taken += 1
             try:
                 await asyncio.get_running_loop().run_in_executor(self._thread, self._write, group)
             except sqlite3.Error as error:
@@ -190,6 +194,7 @@ class Store:
                 self._waiting = group
                 return
             self.failure = None
+            self._newest_durable = self._groups_taken
             self.commits += 1
             self._unsaved -= len(group.readings)
             self.committed.channels.update((reading.channel, reading.seq) for reading in group.readings)

@@ -284,3 +284,20 @@ async def test_the_last_tick_is_found_in_blocks_and_fresh_rows_of_any_unit(tmp_p
         for step in (store.flush, store.seal):
             await step()
             assert await store.read(last_ticks) == (7000, -END)
+
+
+async def test_flushes_that_wait_together_share_a_commit_and_each_covers_its_own_records(tmp_path):
+    async def add_and_flush(store):
+        (reading,) = add(store, 1)
+        await store.flush()
+        assert store.committed.channels["left"] >= reading.seq
+
+    async with opened(tmp_path) as store:
+        store.followers.append(lambda _: add(store, 1, "right"))  # polling never pauses
+        await asyncio.gather(*(add_and_flush(store) for _ in range(50)))
+        assert store.commits == 1
+        waiting = []
+        for _ in range(200):  # at every point of the others' commits
+            waiting.append(asyncio.create_task(add_and_flush(store)))
+            await asyncio.sleep(0)
+        await asyncio.gather(*waiting)
