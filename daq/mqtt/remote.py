@@ -27,6 +27,7 @@ _AT_ONCE_S = 1
 _CLOSED = "the connection was closed"
 _PUBLISH_AT_QOS_1 = 0x32
 _WORD = struct.Struct("!H")
+_PUBACK, _PUBACK_HEAD = struct.Struct("!HH"), b"\x40\x02"
 
 
 class _BufferedSocket:
@@ -49,6 +50,13 @@ class _BufferedSocket:
             self._sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
         self._at += size
         return self._data[self._at - size : self._at]
+
+    def take_pubacks(self) -> list[int]:
+        """The packet ids of the whole PUBACKs that come next. Call it only between packets."""
+        data, start = self._data, self._at
+        while data.startswith(_PUBACK_HEAD, self._at) and self._at + 4 <= len(data):
+            self._at += 4
+        return [packet_id for _, packet_id in _PUBACK.iter_unpack(data[start : self._at])]
 
     def pending(self) -> int:
         return max(0, len(self._data) - self._at)
@@ -159,7 +167,10 @@ class RemoteLink(aiomqtt.Client):
     def _read(self) -> None:
         try:
             while self._client.loop_read() == paho.MQTT_ERR_SUCCESS and self._socket.pending():
-                pass
+                if not self._client._in_packet["command"]:
+                    self._acknowledged.update(self._socket.take_pubacks())
+                    if not self._socket.pending():
+                        break
         except (ValueError, LookupError, struct.error):
             self._client._sock_close()
             self._fail("it sent a malformed packet")
