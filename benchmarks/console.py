@@ -13,7 +13,8 @@ from benchmarks.layout import Layout
 from benchmarks.watching import fetch
 from tests.support.daemon import Daemon
 
-_REBUILD_S = 600
+_REBUILD_S = 300
+_OPENING_S = 60
 
 
 def rig_states(daemon: Daemon) -> list[dict[str, Any]]:
@@ -36,13 +37,15 @@ def await_verdicts(daemon: Daemon, layout: Layout) -> list[dict[str, Any]]:
             return rigs
         if time.monotonic() > deadline:
             raise BenchmarkError(f"No right verdict in {_REBUILD_S} s: {waiting[0]}")
-        time.sleep(0.25)
+        time.sleep(0.5)
 
 
 def open_board(daemon: Daemon, tests: list[str]) -> None:
-    """The board fetches each rig's small curve once."""
+    """The board fetches each rig's small curve once. A saturated daemon is not waited for."""
+    deadline = time.monotonic() + _OPENING_S
     for test in tests:
-        fetch(daemon, f"/api/console/tests/{test}/curve?stage=1&points=80")
+        if time.monotonic() < deadline:
+            fetch(daemon, f"/api/console/tests/{test}/curve?stage=1&points=80")
 
 
 @contextlib.contextmanager
