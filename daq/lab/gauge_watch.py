@@ -21,6 +21,7 @@ class GaugeWatch:
     def __init__(self, live: LiveRun) -> None:
         self._live = live
         self._rests: dict[str, dict[str, float]] = {}  # by gauge: where all stood when it last moved
+        self._moved_at: dict[str, int] = {}  # the gauges that moved in the last sample
         self._suspect = 0
         self._told_end: set[str] = set()
 
@@ -44,11 +45,20 @@ class GaugeWatch:
         for name, value in now.items():
             rest = self._rests.get(name)
             if rest is not None and abs(value - rest[name]) <= _STILL_MM + _DUST:
-                if any(abs(now[other] - rest[other]) >= _OTHER_MM for other in now):
+                probe = live.run.probe(name) if name in self._moved_at else None
+                if (
+                    probe
+                    and tick_ms - self._moved_at.pop(name) <= probe.period_ms + probe.fresh_ms
+                    and not probe.manual
+                ):
+                    # A step that fell between two gauges' polls reaches the other one a sample later.
+                    self._rests[name] = now | {name: rest[name]}
+                elif any(abs(now[other] - rest[other]) >= _OTHER_MM for other in now):
                     stuck.append(name)
                 continue
             self._rests[name] = now
             if rest is not None:
+                self._moved_at[name] = tick_ms
                 doubts.outlive(live, "stuck", name, tick_ms)
         self._suspect = self._suspect + 1 if stuck else 0
         for name in stuck if self._suspect >= _STUCK_SAMPLES else ():

@@ -109,8 +109,6 @@ class JumpWatch:
             return None
         if gap and self._lost_zero_in_gap(probe, track.raw, raw, size):
             return "zeroed"
-        if set_back:
-            return "set_back"
         pressures = [other.step.pressure_mpa for other in run.stages[-2:]]
         rebounds = loaded and None not in pressures and (pressures[-1] or 0) < (pressures[0] or 0)
         runs_out = (
@@ -122,6 +120,8 @@ class JumpWatch:
         at_zero = abs(raw) <= abs(track.raw) / _NEARER or abs(raw * probe.factor) <= 0.005
         if at_zero and change >= 3 * track.step and not (rebounds or runs_out):
             return "zeroed"
+        if set_back:
+            return "set_back"
         return "jump" if large and probe.role == "gauges" and not loaded else None
 
     def _is_strained(self, probe: Probe, track: _Track, change: float) -> bool:

@@ -24,6 +24,7 @@ from daq.text import Language, Text
 from daq.typed import InputError, suggestion
 
 TICK_S = 0.25
+_RIGS_IN_A_TURN, _CHANNELS_IN_A_TURN = 32, 256
 
 _ACKNOWLEDGED = Text(
     "Alerts acknowledged: {n}.", "Подтверждено оповещений: {n}.", "Підтверджено сповіщень: {n}."
@@ -127,6 +128,26 @@ class Lab(Core):
         )
 
     def state(self, language: Language | None = None) -> LabState:
+        rigs = [self.rig_state(name, language) for name in {**self.config.rigs, **self.tests.runners}]
+        return self._state(language, rigs, [self.channel_state(name) for name in self.channels])
+
+    async def gather_state(self, language: Language | None = None, with_channels: bool = True) -> LabState:
+        """As `state`, with turns for polling: a large lab's takes longer than a poll may wait."""
+        rigs, channels = [], []
+        for number, name in enumerate({**self.config.rigs, **self.tests.runners}, 1):
+            rigs.append(self.rig_state(name, language))
+            if number % _RIGS_IN_A_TURN == 0:
+                await asyncio.sleep(0)
+        for number, name in enumerate(list(self.channels) if with_channels else (), 1):
+            if name in self.channels:
+                channels.append(self.channel_state(name))
+            if number % _CHANNELS_IN_A_TURN == 0:
+                await asyncio.sleep(0)
+        return self._state(language, rigs, channels)
+
+    def _state(
+        self, language: Language | None, rigs: list[RigState], channels: list[ChannelState]
+    ) -> LabState:
         language, lab = language or self.language, self.config.lab
         return LabState(
             lab=lab.id,
@@ -135,8 +156,8 @@ class Lab(Core):
             simulated=lab.simulated,
             store_failure=self.store.failure,
             readings_dropped=self.store.dropped,
-            rigs=[self.rig_state(name, language) for name in {**self.config.rigs, **self.tests.runners}],
-            channels=[self.channel_state(name) for name in self.channels],
+            rigs=rigs,
+            channels=channels,
             series=[
                 SeriesState(
                     test=t.id, method=t.method, sample=t.sample, specimens_left=[n + 1 for n in t.unstarted()]

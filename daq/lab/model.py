@@ -120,16 +120,19 @@ class Stage(_Stored):
 
     @property
     def until_stable(self) -> UntilStable | None:
-        return next((until for until in self.step.until if isinstance(until, UntilStable)), None)
+        return next((until for until in self.step.until if until.kind == "stable"), None)
 
     @property
     def until_entry(self) -> UntilEntry | None:
-        return next((until for until in self.step.until if isinstance(until, UntilEntry)), None)
+        return next((until for until in self.step.until if until.kind == "entry"), None)
 
     @property
     def hands_on(self) -> bool:
         """The operator is working on the rig, so that its readings mean nothing."""
-        return all(isinstance(until, UntilEntry) for until in self.step.until)
+        for until in self.step.until:  # noqa: SIM110  (asked twice a reading, and a generator is dear)
+            if until.kind != "entry":
+                return False
+        return True
 
     @property
     def first_tick(self) -> int:

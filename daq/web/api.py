@@ -96,9 +96,9 @@ def known_channel(lab: Lab, request: web.Request) -> str:
     return name
 
 
-async def announced_state(lab: Lab, language: Language) -> LabState:
+async def announced_state(lab: Lab, language: Language, with_channels: bool = True) -> LabState:
     """The state, once it is on disk. While the disk fails it is told all the same, and says so."""
-    state = lab.state(language)
+    state = await lab.gather_state(language, with_channels)
     with contextlib.suppress(StoreError):
         await lab.store.flush()
     state.store_failure = lab.store.failure

@@ -21,13 +21,12 @@ class _Snapshot(NamedTuple):
     taken_s: float
     events: int
     body: bytes
-    with_channels: bytes
 
 
 class Live:
     def __init__(self, lab: Lab) -> None:
         self._lab = lab
-        self._snapshots: dict[Language, _Snapshot] = {}
+        self._snapshots: dict[tuple[Language, bool], _Snapshot] = {}
         self._turn = asyncio.Lock()
         self._config: Config | None = None
         self._revision = ""
@@ -42,22 +41,21 @@ class Live:
         return self._revision
 
     async def _live(self, request: web.Request) -> web.Response:
-        language = language_of(request, self._lab.language)
+        asked = language_of(request, self._lab.language), request.query.get("channels") == "true"
         async with self._turn:
-            known = self._snapshots.get(language)
+            known = self._snapshots.get(asked)
             if (
                 known is None
                 or known.events != self._lab.store.issued.events
                 or time.monotonic() - known.taken_s > _FRESH_S
             ):
-                known = self._snapshots[language] = await self._take(language)
-        body = known.with_channels if request.query.get("channels") == "true" else known.body
-        return web.Response(body=body, content_type="application/json", charset="utf-8")
+                known = self._snapshots[asked] = await self._take(*asked)
+        return web.Response(body=known.body, content_type="application/json", charset="utf-8")
 
-    async def _take(self, language: Language) -> _Snapshot:
+    async def _take(self, language: Language, with_channels: bool) -> _Snapshot:
         taken_s, events = time.monotonic(), self._lab.store.issued.events
         bench = (await ask_bench(self._lab, language))["bench"]
-        state = await announced_state(self._lab, language)
+        state = await announced_state(self._lab, language, with_channels)
         methods = {test.method for test in self._lab.tests.open.values()} | {
             r.method for r in state.rigs if r.method
         }
@@ -69,5 +67,5 @@ class Live:
             "balances": bench["balances"],
         }
         tail = "," + dumps(more)[1:]
-        short, whole = state.model_dump_json(exclude={"channels"}), state.model_dump_json()
-        return _Snapshot(taken_s, events, (short[:-1] + tail).encode(), (whole[:-1] + tail).encode())
+        head = state.model_dump_json(exclude=None if with_channels else {"channels"})
+        return _Snapshot(taken_s, events, (head[:-1] + tail).encode())
