@@ -18,7 +18,7 @@ def outcome_view(method: Method[Any], sheet: Sheet, language: Language) -> dict[
     outcome = method.calculate(sheet)
     labels = {result.key: _titled(result.label, result.unit, language) for result in outcome.results}
     return {
-        "results": [_result(result, language) for result in outcome.results if _is_known(result)],
+        "results": [_result(result, language) for result in outcome.results if _is_shown(result)],
         "warnings": [warning[language] for warning in outcome.warnings],
         "missing": [text[language] for text in outcome.all_warnings()[len(outcome.warnings) :]],
         "plots": [_plot(plot, language) for plot in outcome.plots if any(len(one.x) for one in plot.series)],
@@ -26,9 +26,9 @@ def outcome_view(method: Method[Any], sheet: Sheet, language: Language) -> dict[
     }
 
 
-def _is_known(result: Result) -> bool:
+def _is_shown(result: Result) -> bool:
     values = result.value if isinstance(result.value, Sequence) else [result.value]
-    return any(value is not None for value in values)
+    return result.printed and any(value is not None for value in values)
 
 
 def _result(result: Result, language: Language) -> dict[str, Any]:
@@ -43,6 +43,7 @@ def _result(result: Result, language: Language) -> dict[str, Any]:
     return {
         "label": result.label[language],
         "unit": symbol(result.unit)[language],
+        "note": result.note[language] if result.note else None,
         "list": isinstance(value, Sequence),
         "texts": [text(one) for one in value] if isinstance(value, Sequence) else [text(value)],
     }

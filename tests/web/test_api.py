@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import re
 import sqlite3
 
@@ -7,8 +8,12 @@ import pytest
 from pydantic import BaseModel
 
 from daq.lab.bench.record import bench_method_ids, guide_of
-from daq.methods import get_method, method_ids
+from daq.methods import get_method, method_ids, parse_sheet
+from daq.typed import read_toml
 from daq.web.catalog import STATIC, form_of
+from daq.web.replies import dumps
+from daq.web.results import outcome_view
+from tests.support import ROOT
 from tests.web.served import START, get, post, served
 
 
@@ -137,3 +142,12 @@ async def test_while_the_disk_fails_the_console_is_still_served_and_told_why(ben
         bench.feed(left=1)
         assert (await get(bench, "/api/console/live"))["store_failure"] == "database or disk is full"
         assert "soildaq_store_failing 1.0" in await get(bench, "/metrics")
+
+
+@pytest.mark.parametrize("name", ["compression", "hydrometer", "sieve", "ring-shear", "shrinkage"])
+def test_worked_sheets_are_shown_with_each_result_once(name):
+    view = outcome_view(*parse_sheet(read_toml(ROOT / "tests" / "worked" / f"{name}.toml")), "ru")
+    labels = [(result["label"], result["unit"]) for result in json.loads(dumps(view))["results"]]
+    assert labels
+    assert len(labels) == len(set(labels))
+    assert not any(re.search(r"\d\.\d", text) for result in view["results"] for text in result["texts"])

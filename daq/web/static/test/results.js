@@ -16,12 +16,13 @@ export const resultsTitle = (state) =>
     : t("Results so far", "Предварительные результаты", "Попередні результати");
 
 export function resultList({ results, warnings, missing, plots }) {
-  const single = ({ label, texts, unit }) =>
-    h("div", h("dt", label), h("dd", h("strong", texts), unit && ` ${unit}`));
-  const several = ({ label, texts, unit }) =>
+  const aside = (note) => note && h("p", h("small", note));
+  const single = ({ label, texts, unit, note }) =>
+    h("div", h("dt", label, aside(note)), h("dd", h("strong", texts), unit && ` ${unit}`));
+  const several = ({ label, texts, unit, note }) =>
     h(
       "div",
-      h("dt", label, unit && `, ${unit}`),
+      h("dt", label, unit && `, ${unit}`, aside(note)),
       h(
         "dd",
         texts.map((text) => h("strong", text)),
