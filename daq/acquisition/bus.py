@@ -8,6 +8,7 @@ from typing import Literal
 
 import structlog
 
+from daq.acquisition.alarms import Alarms
 from daq.acquisition.quality import judge
 from daq.acquisition.schedule import Schedule, Slot
 from daq.clock import Clock, Moment
@@ -22,8 +23,6 @@ LATE_S = 0.05
 _REOPEN_S = (0.0, 0.05, 0.1, 0.2, 0.5, 1.0)
 _REPEAT_FAULT_S = 60.0
 _TURNAROUND_S = 0.02
-# The loop's timers stand still while the PC sleeps, so no wait is longer than this.
-_LONGEST_WAIT_S = 1.0
 _TIMEOUTS_PER_EXCHANGE = 20  # at the very most, with a late reply outwaited and the request sent again
 
 log = structlog.get_logger()
@@ -37,14 +36,14 @@ class BusStats:
 
 
 class BusPoller:
-    def __init__(self, bus: Bus, clock: Clock, sink: Sink, origin_ms: int | None = None) -> None:
-        """Buses with one origin share their slots, and so the loop's wake-ups."""
+    def __init__(self, bus: Bus, clock: Clock, sink: Sink, alarms: Alarms | None = None) -> None:
         self.bus = bus
         self.stats = BusStats()
         self._clock = clock
         self._sink = sink
         self._loop = asyncio.get_running_loop()
-        self._slots = self._plan(clock.tick_ms() if origin_ms is None else origin_ms)
+        self._alarms = alarms or Alarms(clock)
+        self._slots = self._plan(self._alarms.origin_ms)
         self._schedule = Schedule(self._slots)
         self._link: Link | None = None
         self._line = asyncio.Lock()
@@ -130,7 +129,9 @@ class BusPoller:
         slot = self._schedule.first()
         started_ms = self._clock.tick_ms()
         if started_ms < slot.due_ms:
-            await self._wait(min(self._clock.real_s(slot.due_ms - started_ms), _LONGEST_WAIT_S))
+            self._alarm = self._loop.create_future()
+            self._alarms.set(slot.due_ms, self._wake)
+            await self._alarm
             return
         self.stats.polls += 1
         self.stats.late += self._clock.real_s(started_ms - slot.due_ms) > LATE_S
@@ -187,14 +188,6 @@ class BusPoller:
             if wire_s := self.bus.wire_s(poll):
                 origin_ms += round(min(wire_s / min(occupancy, 1), wire_s + _TURNAROUND_S) * 1000)
         return slots
-
-    async def _wait(self, seconds: float) -> None:
-        self._alarm = self._loop.create_future()
-        timer = self._loop.call_later(seconds, self._wake)
-        try:
-            await self._alarm
-        finally:
-            timer.cancel()
 
     def _wake(self) -> None:
         if self._alarm is not None and not self._alarm.done():

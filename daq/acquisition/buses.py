@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Collection
 
+from daq.acquisition.alarms import Alarms
 from daq.acquisition.bus import BusPoller, Sink
 from daq.acquisition.quality import judge
 from daq.clock import Clock
@@ -20,10 +21,10 @@ class Buses:
         self._tasks: dict[str, asyncio.Task[None]] = {}
 
     def start(self, sink: Sink) -> None:
-        self._sink, origin_ms = sink, self._clock.tick_ms()
+        self._sink, alarms = sink, Alarms(self._clock)
         for name, bus in self._config.buses.items():
             if name not in self.pollers:
-                self.pollers[name] = BusPoller(bus, self._clock, sink, origin_ms)
+                self.pollers[name] = BusPoller(bus, self._clock, sink, alarms)
                 self._tasks[name] = asyncio.create_task(self.pollers[name].run(), name=f"bus {name}")
 
     async def reconfigure(self, config: Config) -> None:

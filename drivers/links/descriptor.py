@@ -33,6 +33,8 @@ class DescriptorLink:
         self._received_at = 0.0
         self._failure: str | None = None
         self._waiter: asyncio.Future[None] | None = None
+        self._deadline = 0.0
+        self._timer: asyncio.TimerHandle | None = None
         self._loop.add_reader(self._descriptor, self._read)
 
     def take(self) -> bytes:
@@ -139,12 +141,23 @@ class DescriptorLink:
     async def _wait(self, deadline: float) -> None:
         if self._failure:
             raise LinkError(self._failure)
-        self._waiter = self._loop.create_future()
-        timer = self._loop.call_at(deadline, self._wake)
-        try:
-            await self._waiter
-        finally:
-            timer.cancel()
+        self._waiter, self._deadline = self._loop.create_future(), deadline
+        # A reply nearly always comes first, so the timer of an earlier wait is left to serve this one.
+        if self._timer is None or self._timer.when() > deadline:
+            self._set_timer()
+        await self._waiter
+
+    def _set_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = self._loop.call_at(self._deadline, self._ring, self._deadline)
+
+    def _ring(self, set_for: float) -> None:
+        self._timer = None
+        if set_for >= self._deadline:
+            self._wake()
+        elif self._waiter and not self._waiter.done():
+            self._set_timer()
 
     def _wake(self) -> None:
         if self._waiter and not self._waiter.done():
@@ -160,4 +173,6 @@ class DescriptorLink:
             # A dead descriptor is always ready, and would spin the loop.
             self._loop.remove_reader(self._descriptor)
             self._loop.remove_writer(self._descriptor)
+            if self._timer:
+                self._timer.cancel()
             self._wake()

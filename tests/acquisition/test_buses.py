@@ -174,15 +174,15 @@ async def test_one_silent_device_of_three_is_backed_off_and_returns(polling, wir
         machine.wait(0.9 * (observation.quality == "timeout"))
         sink(channel, moment, observation)
 
-    async def skip(seconds):
-        machine.wait(seconds + 1e-6)
-        await asyncio.sleep(0)
+    def skip(tick_ms, wake):
+        machine.wait((tick_ms - polling.clock.tick_ms()) / 1000 + 1e-6)
+        asyncio.get_running_loop().call_soon(wake)
 
     polling.sink, devices[1].silent = charge_timeouts, True
     with wire_of(*devices) as wire:
         gauges = "".join(gauge(name, address, every="0.3 s") for address, name in enumerate("abc", 1))
         async with polling.of(bus(wire.port, timeout="0.9 s") + gauges, machine) as buses:
-            buses.pollers["bus"]._wait = skip
+            buses.pollers["bus"]._alarms.set = skip
             ends_ms += polling.clock.tick_ms()
             await until(lambda: polling.clock.tick_ms() >= ends_ms)
             devices[1].silent = False

@@ -192,3 +192,19 @@ async def test_a_silent_port_whose_name_has_moved_is_given_up(tmp_path):
         await link.close()
         for end in ends:
             os.close(end)
+
+
+async def test_a_wait_ends_at_its_own_deadline_and_not_at_that_of_an_earlier_one():
+    ours, theirs = pty.openpty()
+    link, loop = await open_link(settings(os.ttyname(theirs))), asyncio.get_running_loop()
+    try:
+        for earlier_s in (0.2, 3600):
+            loop.call_soon(os.write, ours, b"x")
+            await link.receive(loop.time() + earlier_s) or await link.receive(loop.time() + 30)
+            deadline = loop.time() + 0.4
+            assert await asyncio.wait_for(link.receive(deadline), 60) == b""
+            assert loop.time() >= deadline - 0.001
+    finally:
+        await link.close()
+        os.close(ours)
+        os.close(theirs)
