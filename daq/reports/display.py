@@ -50,9 +50,9 @@ def fact_text(fact: Fact, language: Language) -> str:
     return "; ".join(item_text(item, fact.column, language) for item in fact.values or [None])
 
 
-def heading(of: Column | Axis, language: Language) -> str:
+def heading(of: Column | Axis, language: Language, between: str = ", ") -> str:
     label = printable(of.label[language])
-    return f"{label}, {symbol(of.unit)[language]}" if of.unit else label
+    return f"{label}{between}{symbol(of.unit)[language]}" if of.unit else label
 
 
 def is_number(item: Item) -> bool:

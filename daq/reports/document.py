@@ -56,6 +56,7 @@ class Journal:
     sample: str
     made: datetime.datetime
     operator: str = ""
+    signers: Sequence[Text] = ()  # besides the technician and the checker
     marks: list[Text] = field(default_factory=list)  # shown on every page and worksheet
     head: list[Fact] = field(default_factory=list)
     summary: list[Facts | Notes] = field(default_factory=list)

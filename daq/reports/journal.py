@@ -10,7 +10,7 @@ from daq.methods.base.keys import keys_of
 from daq.methods.base.method import Method
 from daq.methods.base.outcome import Choice, Column, Outcome, Result
 from daq.reports import words
-from daq.reports.document import Fact, Facts, Grid, Item, Journal, Notes
+from daq.reports.document import Fact, Facts, Grid, Item, Journal, Notes, fact
 from daq.reports.entries import adds_to, facts_of, grids_of, head_of
 from daq.text import Text
 from daq.typed import InputError
@@ -63,11 +63,17 @@ def sheet_journal(method: Method[Any], sheet: Sheet, lab: str, made: datetime.da
     journal = Journal(method.title, method.standard, lab, sheet.sample, made, sheet.operator)
     journal.marks.append(_FILE_MARKS[sheet.origin])
     journal.head += head_of(sheet)
+    add_blanks(journal, method)
     add_sheet(journal, method, sheet)
     return journal
 
 
-def add_sheet(journal: Journal, method: Method[Any], sheet: Sheet, *, from_paper: bool = True) -> None:
+def add_blanks(journal: Journal, method: Method[Any]) -> None:
+    journal.head += [fact(label, "") for label in method.blanks]
+    journal.signers = method.signers
+
+
+def add_sheet(journal: Journal, method: Method[Any], sheet: Sheet, *, from_paper: bool = True) -> Outcome:
     """The sheet's results, tables and plots. `from_paper` adds the typed lists that those leave out."""
     outcome = calculate(method, sheet)
     own = [key for key in keys_of(method.sheet) if key.name not in Sheet.model_fields]
@@ -83,6 +89,7 @@ def add_sheet(journal: Journal, method: Method[Any], sheet: Sheet, *, from_paper
         for grid in filter(adds_to(outcome.tables), grids_of(sheet, own)):
             journal.sections.append(Grid(_ENTRIES.format(title=grid.title), grid.columns, grid.rows))
     journal.sections += [plot for plot in outcome.plots if any(len(series.x) for series in plot.series)]
+    return outcome
 
 
 def summary(sheet: Sheet, outcome: Outcome) -> list[Facts | Notes]:

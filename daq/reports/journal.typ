@@ -86,7 +86,7 @@
     align: left + horizon,
     inset: (x: 5pt, y: 3.8pt),
     ..facts
-      .map(fact => (fact.label, value(fact) + if fact.note != "" { h(0.6em) + text(9pt, emph(fact.note)) }))
+      .map(fact => (fact.label, value(fact) + if fact.note != "" { if fact.values.len() > 1 { linebreak() } else { h(0.6em) } + text(9pt, emph(fact.note)) }))
       .flatten(),
   )
 }
@@ -205,7 +205,7 @@
   align: bottom,
   ..words
     .signers
-    .zip((journal.operator, ""))
+    .zip((journal.operator, ..("",) * words.signers.len()))
     .map(((signer, name)) => (
       pad(bottom: 10.5pt, signer),
       ..words.blanks.zip(("", name, "", "")).map(((caption, filled)) => blank(filled, caption)),

@@ -15,7 +15,7 @@ _HEIGHTS = (80, 50, 200)
 _SQUARE_MM = 10
 _ROUND_STEPS = (1, 2, 2.5, 5, 10)
 
-_SCALE = Text("{axis}: 10 mm = {step}", "{axis}: в 10 мм {step}", "{axis}: у 10 мм {step}")
+_SCALE = Text("{axis}: 10 mm = {step}", "{axis}: 10 мм = {step}", "{axis}: 10 мм = {step}")
 _REDUCED = Text(
     "(the standard's {step} does not fit the page)",
     "(масштаб стандарта, {step}, не помещается на листе)",

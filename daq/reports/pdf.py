@@ -54,7 +54,7 @@ def _content(journal: Journal, language: Language, folder: Path) -> dict[str, An
             "continued": words.CONTINUED[language],
             "page": words.PAGE[language],
             "made": words.MADE.format(when=date_text(journal.made, language))[language],
-            "signers": [signer[language] for signer in words.SIGNERS],
+            "signers": [signer[language] for signer in (*words.SIGNERS, *journal.signers)],
             "blanks": [blank[language] for blank in words.BLANKS],
         },
     }
@@ -62,7 +62,7 @@ def _content(journal: Journal, language: Language, folder: Path) -> dict[str, An
 
 def _fact(fact: Fact, language: Language) -> dict[str, Any]:
     return {
-        "label": heading(fact.column, language),
+        "label": heading(fact.column, language, ",\xa0"),  # a unit never stands alone on a line
         "value": fact_text(fact, language),
         "values": [item_text(item, fact.column, language) for item in fact.values],
         "note": printable(fact.note[language]) if fact.note else "",

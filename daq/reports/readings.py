@@ -2,12 +2,14 @@
 
 import dataclasses
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from daq.lab.model import Run, Stage, Test
-from daq.lab.record import run_record
+from daq.lab.record import procedure_of, run_record
+from daq.methods.base.method import Workings
 from daq.methods.base.outcome import Axis, Column, Plot, Series
-from daq.methods.base.record import Row, StageRecord
+from daq.methods.base.record import Row, RunRecord, StageRecord
 from daq.methods.base.steps import ROLE_UNITS, Role
 from daq.reports import words
 from daq.reports.display import local_time
@@ -32,15 +34,28 @@ _UNCORRECTED = Text("(apparatus deformation included)", "(с деформаци�
 _Measured = Sequence[tuple[Stage, StageRecord]]
 
 
-def sections(reader: Reader, test: Test, zone: datetime.tzinfo | None) -> tuple[list[Plot], list[Grid]]:
+def sections(
+    reader: Reader, test: Test, results: Mapping[str, Any], zone: datetime.tzinfo | None
+) -> tuple[list[Plot], list[Grid]]:
     if test.method in _SELF_TABULATED:
         return [], []
-    runs = []
+    procedure = procedure_of(test.method)
+    setup = procedure.setup.model_validate(test.setup)
+    runs, grids = [], []
     for run in test.runs:
-        pairs = zip(run.stages, run_record(reader, run).stages, strict=True)
-        if measured := [(stage, record) for stage, record in pairs if not stage.hands_on]:
+        record = run_record(reader, run)
+        worked = procedure.workings(setup, record, results) if procedure.workings else _no_workings(record)
+        kept = [n for n, stage in enumerate(run.stages) if not stage.hands_on]
+        if measured := [(run.stages[n], record.stages[n]) for n in kept]:
             runs.append((run, measured))
-    return list(_plots(test, runs)), [_rows(test, run, measured, zone) for run, measured in runs]
+            grids.append(
+                _rows(test, run, measured, worked._replace(cells=[worked.cells[n] for n in kept]), zone)
+            )
+    return list(_plots(test, runs)), grids
+
+
+def _no_workings(record: RunRecord) -> Workings:
+    return Workings([], [[()] * len(stage.rows) for stage in record.stages])
 
 
 def _specimen(test: Test, run: Run) -> Text | None:
@@ -53,7 +68,7 @@ def _settlement(row: Row, measured: _Measured) -> float | None:
     return row.values["gauges"] - zero if zero is not None and "gauges" in row.values else None
 
 
-def _rows(test: Test, run: Run, measured: _Measured, zone: datetime.tzinfo | None) -> Grid:
+def _rows(test: Test, run: Run, measured: _Measured, worked: Workings, zone: datetime.tzinfo | None) -> Grid:
     gauges = [probe.channel for probe in run.probes if probe.role == "gauges"]
     others = [role for role in run.roles() if role != "gauges"]
     columns = [
@@ -61,6 +76,7 @@ def _rows(test: Test, run: Run, measured: _Measured, zone: datetime.tzinfo | Non
         *(Column(Text.same(name), "mm", 3) for name in gauges),
         Column(_SETTLEMENT, "mm", 3),
         *(Column(words.ROLES[role], ROLE_UNITS[role], _PLACES[role]) for role in others),
+        *worked.columns,
     ]
     rows: list[list[Item]] = [
         [
@@ -69,9 +85,10 @@ def _rows(test: Test, run: Run, measured: _Measured, zone: datetime.tzinfo | Non
             *(row.gauges_mm[n] if row.gauges_mm else None for n in range(len(gauges))),
             _settlement(row, measured),
             *(row.values.get(role) for role in others),
+            *cells,
         ]
-        for stage, record in measured
-        for row in record.rows
+        for (stage, record), by_row in zip(measured, worked.cells, strict=True)
+        for row, cells in zip(record.rows, by_row, strict=True)
     ]
     title = _ROWS.join(*filter(None, [_specimen(test, run)]), between=". ")
     return Grid(title, columns, rows).without_empty_columns()

@@ -19,7 +19,7 @@ from daq.reports import bench_entries, equipment, history, readings, stages, wor
 from daq.reports.display import local_time
 from daq.reports.document import Facts, Grid, Journal, Notes, fact
 from daq.reports.entries import facts_of, head_of
-from daq.reports.journal import SIMULATED, TYPED, add_sheet
+from daq.reports.journal import SIMULATED, TYPED, add_blanks, add_sheet
 from daq.reports.seal import Seal
 from daq.store import Reader
 from daq.text import Text
@@ -111,9 +111,11 @@ def stored_journal(reader: Reader, stored: Stored, lab: LabTable, made: datetime
         fact(_FINISHED, local_time(stored.finished_ms, zone) if stored.finished_ms else None),
         fact(_ZONE, lab.timezone or started.tzname()),
     ]
+    add_blanks(journal, method)
+    results: dict[str, Any] = {}
     try:
         if stored.state != "abandoned":
-            add_sheet(journal, *sheet_of(reader, stored, lab), from_paper=False)
+            results = add_sheet(journal, *sheet_of(reader, stored, lab), from_paper=False).values()
     except InputError as error:
         # The record of what was done is worth having even so.
         journal.summary = [Notes(words.RESULTS, [_NO_RESULTS.format(cause=" ".join(error.problems))])]
@@ -124,7 +126,7 @@ def stored_journal(reader: Reader, stored: Stored, lab: LabTable, made: datetime
         tallies = tally_test(reader, stored)
         departures, grids = _rig_record(reader, stored, tallies, lab)
         journal.summary += _carried(stored)
-        plots, rows = readings.sections(reader, stored, zone)
+        plots, rows = readings.sections(reader, stored, results, zone)
         journal.sections += plots
         grids += rows
     journal.summary.append(Notes(_DEPARTURES, departures or [_NO_DEPARTURES]))

@@ -40,6 +40,6 @@ ROLES: dict[Role, Text] = {
     "load": Text("Load", "Нагрузка", "Навантаження"),
     "torque": Text("Torque", "Крутящий момент", "Крутний момент"),
     "angle": Text("Angle", "Угол поворота", "Кут повороту"),
-    "force": Text("Shear force", "Сдвигающее усилие", "Зсувне зусилля"),
-    "shear": Text("Shear displacement", "Деформация сдвига", "Деформація зсуву"),
+    "force": Text("Shear force", "Срезающее усилие", "Зрізувальне зусилля"),
+    "shear": Text("Shear displacement", "Деформация среза", "Деформація зрізу"),
 }

@@ -4,6 +4,7 @@ import datetime
 import io
 import math
 import re
+from itertools import zip_longest
 from typing import Any
 
 import xlsxwriter
@@ -65,10 +66,10 @@ class _Book:
                     self._paragraph(0, line[language])
                     self.row += 1
         blanks = " / ".join(blank[language] for blank in words.BLANKS)
-        for signer, name in zip(words.SIGNERS, (journal.operator, ""), strict=True):
+        for signer, name in zip_longest((*words.SIGNERS, *journal.signers), [journal.operator]):
             self.row += 1
             self.sheet.write_string(self.row, 0, signer[language])
-            self._paragraph(1, name, bottom=1)
+            self._paragraph(1, name or "", bottom=1)
             self.sheet.write_string(self.row + 1, 1, blanks, self._format(font_size=8))
             self.row += 2
 

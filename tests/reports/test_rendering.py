@@ -16,6 +16,7 @@ from daq.reports.plots import draw
 from daq.reports.xlsx import render_xlsx
 from daq.text import Text
 from daq.typed import InputError
+from tests.support import ROOT, soildaq
 from tests.support.journals import pdf_pages, worksheets
 
 same = Text.same
@@ -129,3 +130,12 @@ def test_a_failed_write_leaves_nothing_behind(tmp_path):
     with pytest.raises(InputError, match=r"must end in \.pdf or \.xlsx"):
         write_journal(journal(), tmp_path / "journal.docx", "en")
     assert [path.name for path in tmp_path.iterdir()] == ["taken.xlsx"]
+
+
+def test_a_field_journal_has_its_covers_lines_and_a_third_signature(tmp_path):
+    for name in ("j.pdf", "j.xlsx"):
+        sheet = ROOT / "tests/worked/vane-shear.toml"
+        assert soildaq("report", sheet, "--output", tmp_path / name, "--language", "ru").returncode == 0
+    cells = [cell.value for rows in worksheets(tmp_path / "j.xlsx").values() for row in rows for cell in row]
+    for text in (" ".join(pdf_pages(tmp_path / "j.pdf")), cells):
+        assert "Элемент рельефа" in text and "Начальник партии" in text and "Сооружение" in text

@@ -216,7 +216,9 @@ async def test_rows_stand_at_the_standards_times(tmp_path):
         rows = table_in(await journal(bench), "Readings at the scheduled times")
     # GOST 24143-80, 4.3: at 5, 10, 30 and 60 min, then every 2 h.
     assert [float(row["Time in the stage"]) for row in rows] == [0, 5, 10, 30, 60, 180, 300]
-    assert list(rows[4].values())[-5:] == ["2026-01-05 11:00:00", "60.00", "5.010", "6.940", "−0.030"]
+    assert list(rows[4].values())[-7:-2] == ["2026-01-05 11:00:00", "60.00", "5.010", "6.940", "−0.030"]
+    # 0.03 mm on the default 10 mm.
+    assert (rows[4]["Specimen deformation"], rows[4]["Relative swell δ"]) == ("0.030", "0.003")
 
 
 async def test_a_value_carried_from_the_bench_is_named(tmp_path):

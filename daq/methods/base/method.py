@@ -2,16 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from daq.methods.base.fields import Model, Sample, Sheet
-from daq.methods.base.outcome import Outcome
+from daq.methods.base.outcome import Column, Outcome
 from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Role, Step
 from daq.text import Text
 
 SheetT = TypeVar("SheetT", bound=Sheet)
 SetupT = TypeVar("SetupT", bound=Sample)
+
+
+class Workings(NamedTuple):
+    """What a journal works out from each timed row of a run."""
+
+    columns: Sequence[Column]
+    cells: Sequence[Sequence[Sequence[float | None]]]  # by stage, row and column
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,8 @@ class Procedure(Generic[SetupT]):
     specimens: Callable[[SetupT], int] = lambda _: 1
     # By step tag: what the operator enters on closing such a stage.
     entries: Mapping[str, type[Model]] = field(default_factory=dict)
+    # From the form, one run, and the test's results so far, which may be empty.
+    workings: Callable[[SetupT, RunRecord, Mapping[str, Any]], Workings] | None = None
 
 
 @dataclass(frozen=True)
@@ -40,3 +49,5 @@ class Method(Generic[SheetT]):
     calculate: Callable[[SheetT], Outcome]
     procedure: Procedure[Any] | None = None
     overridable: tuple[str, ...] = ()  # the result keys that an engineer may set
+    blanks: tuple[Text, ...] = ()  # the annex's fields that no key holds: lines to fill in by hand
+    signers: tuple[Text, ...] = ()  # besides the technician and the checker

@@ -54,17 +54,6 @@ _APART = Text(
     "{what}: определения расходятся на {spread:.3g} {unit}, более {limit} {unit}. Повторите испытание.",
     "{what}: визначення розходяться на {spread:.3g} {unit}, понад {limit} {unit}. Повторіть випробування.",
 )
-_UNLIKELY = Text(
-    "{what}: {value:.3g} is outside {low}–{high}, and so unlikely. Check the entries and units.",
-    "{what}: {value:.3g} вне пределов {low}–{high}, что маловероятно. Проверьте записи и единицы.",
-    "{what}: {value:.3g} поза межами {low}–{high}, що малоймовірно. Перевірте записи та одиниці.",
-)
-
-
-def check_likely(outcome: Outcome, what: Text, value: float | None, low: float, high: float) -> None:
-    """Wide bounds, to catch a slipped decimal point or unit."""
-    if value is not None and not low <= value <= high:
-        outcome.warnings.append(_UNLIKELY.format(what=what, value=value, low=low, high=high))
 
 
 def manual(work: str) -> Text:

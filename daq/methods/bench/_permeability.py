@@ -5,6 +5,7 @@ from statistics import fmean, median
 
 from daq.methods.base.fields import Sample, Sheet, Structure, entry, structure_entry
 from daq.methods.base.guide import CONTAINERS, Container, Walk
+from daq.methods.base.likely import unlikely
 from daq.methods.base.outcome import Column, Outcome, Result
 from daq.methods.bench import _common as c
 from daq.text import Text
@@ -74,7 +75,7 @@ def add_results(
     outcome: Outcome, sheet: PermeabilitySheet, height_mm: float, each: Sequence[float], why: Text
 ) -> None:
     mean = fmean(each) if each and why is c.UNFILLED else None
-    c.check_likely(outcome, K10, mean, *_LIKELY_M_DAY)
+    outcome.warnings += unlikely(K10, mean, *_LIKELY_M_DAY)
     outcome.results.append(
         Result("k10_m_day", K10, mean, "m/day", figures=2, reason=why if mean is None else None)
     )
@@ -82,13 +83,13 @@ def add_results(
         return
     volume = sheet.area_cm2 * height_mm / 10
     density = sheet.soil_g / volume
-    c.check_likely(outcome, c.DENSITY, density, *_LIKELY_G_CM3)
+    outcome.warnings += unlikely(c.DENSITY, density, *_LIKELY_G_CM3)
     dry = None if sheet.moisture_pct is None else density / (1 + sheet.moisture_pct / 100)
     voids, saturation, why = None, None, c.unfilled(sheet, "moisture_pct", "particle_density_g_cm3")
     if dry and (particles := sheet.particle_density_g_cm3):
         voids, why = particles / dry - 1 if particles > dry else None, _NO_VOIDS
         saturation = (sheet.moisture_pct or 0) / 100 * particles / voids if voids else None
-    c.check_likely(outcome, _SATURATION, saturation, 0, 1.05)
+    outcome.warnings += unlikely(_SATURATION, saturation, 0, 1.05)
     outcome.results += [
         c.result("volume_cm3", _VOLUME, volume, "cm3", 1),
         c.result("density_g_cm3", c.DENSITY, density, "g/cm3", 2),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from daq.methods.base.fields import MAX_TEXT, Sample, Sheet, entry
 from daq.methods.base.guide import CONTAINERS, WEIGHING_ERROR_G, Container, Prompt, Walk
+from daq.methods.base.likely import unlikely
 from daq.methods.base.outcome import Outcome
 from daq.methods.bench import _common as c
 from daq.methods.bench import _grading as g
@@ -135,7 +136,7 @@ def add_fractions(
     if sheet.sample_g is not None and sheet.hygroscopic_moisture_pct is not None:
         dry_g = sheet.sample_g / (1 + sheet.hygroscopic_moisture_pct / 100)
         outcome.results.append(c.result("dry_sample_g", _DRY_SAMPLE, dry_g, "g", 2))
-        c.check_likely(outcome, _DRY_SAMPLE, dry_g, *_LIKELY_PORTION_G)
+        outcome.warnings += unlikely(_DRY_SAMPLE, dry_g, *_LIKELY_PORTION_G)
     why = _unfilled(sheet) if why is c.UNFILLED else why
     why = _NOTHING_FINE if sum(sheet.coarse_fractions_pct) >= 100 else why
     g.add_grading(outcome, [*_COARSE_MM, *_FINE_MM, *finer_pct], [*sieved, *settled], why)

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from daq.methods.base.fields import Model, Sample, entry
 from daq.methods.base.guide import CONTAINERS, WEIGHING_ERROR_G, Container, Timer, Walk
+from daq.methods.base.likely import unlikely
 from daq.methods.base.outcome import Column, Outcome, Table
 from daq.methods.bench import _common as c
 from daq.text import Text
@@ -115,7 +116,7 @@ def add_moisture(
                 reason = c.IMPOSSIBLE
             else:
                 value, mass = 100 * water / soil, c.difference(tin.wet_g, tin.tare_g)
-                c.check_likely(outcome, name, value, 0, c.MAX_MOISTURE_PCT if organic else _WETTEST_PCT)
+                outcome.warnings += unlikely(name, value, 0, c.MAX_MOISTURE_PCT if organic else _WETTEST_PCT)
                 if not is_constant(tin.dry_g, organic):
                     outcome.warnings.append(_NOT_CONSTANT.format(tin=name))
                 if portion_g and not portion_g[0] <= mass <= portion_g[1]:

@@ -2,6 +2,7 @@
 
 from daq.methods.base.fields import Sample, Sheet, entry
 from daq.methods.base.guide import CONTAINERS, Container, Guide, Walk
+from daq.methods.base.likely import unlikely
 from daq.methods.base.method import Method
 from daq.methods.base.outcome import Column, Outcome, Table
 from daq.methods.bench import _common as c
@@ -47,7 +48,7 @@ def calculate(sheet: SandDensitySheet) -> Outcome:
     for (state, label), masses in zip(_STATES.items(), (sheet.loose_g, sheet.dense_g), strict=True):
         each = [None if tare is None or g <= tare else (g - tare) / sheet.volume_cm3 for g in masses]
         mean = c.mean_of_repeats(outcome, label, each, _ALLOWED_SPREAD, "g/cm3")
-        c.check_likely(outcome, label, mean, *_LIKELY_G_CM3)
+        outcome.warnings += unlikely(label, mean, *_LIKELY_G_CM3)
         why = _NO_SAND if masses and tare is not None else c.UNFILLED
         outcome.results.append(c.result(f"{state}_density_g_cm3", label, mean, "g/cm3", 2, why))
         outcome.tables.append(

@@ -12,7 +12,6 @@ from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Step
 from daq.methods.rig._oedometer import checks, collapse, fields, loading
 from daq.methods.rig._oedometer.collapse import CollapseSetup
-from daq.methods.rig._oedometer.timecurve import GAUGE_ERROR_MM
 from daq.text import Text
 
 _STATE = Text("Soaking", "Сведения о замачивании", "Відомості про замочування")
@@ -73,6 +72,8 @@ def calculate(sheet: OneCurveSheet) -> Outcome:
         ],
         _warnings(sheet, read),
     )
+    if last and not isinstance(found, Text):
+        outcome.warnings += collapse.collapse_warnings([(last.pressure_mpa, found)])
     if rows:
         columns = [Column(fields.PRESSURE, "MPa", 3), Column(fields.APPARATUS, "mm", 2)]
         columns += [Column(collapse.ABSOLUTE, "mm", 2), Column(fields.DEFORMATION, "mm", 2)]
@@ -108,7 +109,7 @@ def _warnings(sheet: OneCurveSheet, read: list[tuple[float, float]]) -> list[Tex
         *checks.at_pressures(checks.UNREAD, [s.pressure_mpa for s in stages if s.settlement_mm is None]),
         *checks.at_pressures(checks.UNSTABLE, [s.pressure_mpa for s in stages if not s.stabilized]),
         *checks.at_pressures(checks.UNCALIBRATED, [s.pressure_mpa for s in stages if s.apparatus_mm is None]),
-        *checks.at_pressures(checks.BACKWARDS, [p for p, mm in read if mm < -GAUGE_ERROR_MM]),
+        *checks.at_pressures(checks.BACKWARDS, collapse.against_the_load([(0, 0), *read])),
         *checks.at_pressures(
             checks.TOO_LARGE,
             [
@@ -142,5 +143,6 @@ METHOD = Method(
     ),
     sheet=OneCurveSheet,
     calculate=calculate,
-    procedure=Procedure(CollapseSetup, _next_step, _fill),
+    procedure=Procedure(CollapseSetup, _next_step, _fill, workings=collapse.workings),
+    blanks=collapse.BLANKS,
 )

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from daq.methods.base.fields import Sample, Sheet, entry
-from daq.methods.base.method import Method, Procedure
+from daq.methods.base.method import Method, Procedure, Workings
 from daq.methods.base.outcome import Axis, Column, Outcome, Plot, Result, Series, Table
 from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Step
 from daq.methods.rig._apparatus import filter_mm
 from daq.methods.rig._endings import NOTE, ending_note, split
 from daq.methods.rig._oedometer.loading import following
+from daq.methods.rig._oedometer.rows import strain_rows
 from daq.methods.rig._swelling import specimen as swelling
 from daq.methods.rig._swelling.soil import DIAMETER, HEIGHT, Soil, properties_table
 from daq.methods.rig._swelling.steps import CLOSING_STEPS, ENTRIES, ROWS, rising, specimen_keys, until_swollen
@@ -97,6 +98,10 @@ def fill(setup: Setup, runs: Sequence[RunRecord]) -> dict[str, Any]:
     return keys | specimen_keys(run) | {"apparatus_mm": rising(filter_mm(run.apparatus))}
 
 
+def _workings(setup: Setup, run: RunRecord, _: object) -> Workings:
+    return strain_rows(run, setup.height_mm, swelling.SWELL_COLUMN, -1, filter_mm(run.apparatus))
+
+
 METHOD = Method(
     id="free-swell",
     title=Text("Free swell", "Свободное набухание", "Вільне набухання"),
@@ -107,5 +112,5 @@ METHOD = Method(
     ),
     sheet=FreeSwellSheet,
     calculate=calculate,
-    procedure=Procedure(Setup, next_step, fill, entries=ENTRIES),
+    procedure=Procedure(Setup, next_step, fill, entries=ENTRIES, workings=_workings),
 )

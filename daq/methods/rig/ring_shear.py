@@ -9,7 +9,7 @@ from daq.methods.base.method import Method, Procedure
 from daq.methods.base.outcome import Cell, Column, Outcome
 from daq.methods.base.record import RunRecord
 from daq.methods.rig._endings import tagged
-from daq.methods.rig._shear import series, site, steps
+from daq.methods.rig._shear import cover, series, site, steps
 from daq.methods.rig._shear.envelope import OVERRIDABLE
 from daq.methods.rig._shear.motion import travel
 from daq.methods.rig._shear.programme import BOREHOLE, PLATE_HEIGHT, Programme
@@ -134,7 +134,10 @@ METHOD = Method(
         fill,
         roles=lambda setup: steps.roles(setup, "torque", "angle"),
         specimens=lambda setup: len(setup.pressures),
+        workings=lambda setup, run, _: steps.workings(run, _tool(setup, run)),
         entries={"consolidate": Compressed},
     ),
     overridable=OVERRIDABLE,
+    blanks=cover.PLATE,
+    signers=cover.SIGNERS,
 )

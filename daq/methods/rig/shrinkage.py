@@ -182,4 +182,5 @@ METHOD = Method(
     calculate=calculate,
     procedure=PROCEDURE,
     overridable=(_KEY,),
+    blanks=(Text("Glass no.", "Номер стекла", "Номер скла"),),
 )

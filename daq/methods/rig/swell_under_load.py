@@ -7,7 +7,7 @@ from daq.methods.rig._endings import NOTE, Ending, ending_entry, ending_note, ov
 from daq.methods.rig._swelling import specimen as swelling
 from daq.methods.rig._swelling.curve import PRESSURE, Curve, swell_plot, swelling_pressure
 from daq.methods.rig._swelling.series import MAX_SPECIMENS, PROCEDURE
-from daq.methods.rig._swelling.soil import VOID_RATIO, Soil, properties_table, ring_warnings
+from daq.methods.rig._swelling.soil import HEIGHT, VOID_RATIO, Soil, properties_table, ring_warnings
 from daq.text import Text
 from daq.typed import Number
 
@@ -116,7 +116,7 @@ def _processing_table(sheet: SwellUnderLoadSheet, curve: Curve | None) -> Table:
     lengths = (swelling.INITIAL, swelling.FINAL, swelling.CORRECTION, swelling.DEFORMATION)
     columns = [
         Column(PRESSURE, "MPa", 4),
-        *(Column(label, "mm", 2) for label in lengths),
+        *(Column(label, "mm", 2) for label in (HEIGHT, *lengths)),
         Column(swelling.SWELL, places=3),
         Column(Text("δ from the curve", "δ по кривой", "δ за кривою"), places=3),
         Column(VOID_RATIO, places=3),
@@ -125,6 +125,7 @@ def _processing_table(sheet: SwellUnderLoadSheet, curve: Curve | None) -> Table:
     rows: list[list[Cell]] = [
         [
             specimen.pressure_mpa,
+            specimen.height_mm,
             specimen.initial_mm,
             specimen.final_mm,
             specimen.apparatus_mm,

@@ -7,7 +7,7 @@ from daq.methods.base.fields import Model, entry
 from daq.methods.base.method import Method, Procedure
 from daq.methods.base.outcome import Column, Outcome
 from daq.methods.base.record import RunRecord
-from daq.methods.rig._shear import series, site, steps
+from daq.methods.rig._shear import cover, series, site, steps
 from daq.methods.rig._shear.envelope import OVERRIDABLE
 from daq.methods.rig._shear.programme import BOREHOLE, PLATE_HEIGHT, Programme
 from daq.text import Text
@@ -106,6 +106,9 @@ METHOD = Method(
         fill,
         roles=lambda setup: steps.roles(setup, "force", "shear"),
         specimens=lambda setup: len(setup.pressures),
+        workings=lambda setup, run, _: steps.workings(run, _tool(setup)),
     ),
     overridable=OVERRIDABLE,
+    blanks=cover.PLATE,
+    signers=cover.SIGNERS,
 )

@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 from daq.methods.base.fields import Sheet, entry
+from daq.methods.base.likely import unlikely
 from daq.methods.base.method import Method
 from daq.methods.base.outcome import Cell, Choice, Column, Outcome, Result, Table
 from daq.methods.rig._endings import STILL_RUNNING, Ending, ending_entry, split
-from daq.methods.rig._shear import site, vane
+from daq.methods.rig._shear import cover, site, vane
 from daq.text import Text
 from daq.typed import Number
 
@@ -161,7 +162,9 @@ def calculate(sheet: VaneSheet) -> Outcome:
     ]
     if sheet.liquidity_index is not None and sheet.liquidity_index > 1:
         results.append(Result("cohesion_mpa", site.COHESION, peak, "MPa", 4, reason=no_peak))
-    warnings = _rotation_warnings(sheet) + _site_warnings(sheet)
+    warnings = _rotation_warnings(sheet) + _site_warnings(sheet) + unlikely(_PEAK, peak, 0, 0.3)
+    if sheet.residual_torque_nm is not None:
+        results.append(Result("repeat", site.REPEAT, _VOID in warnings))
     return Outcome(results, warnings, [_journal(sheet, peak, residual)])
 
 
@@ -221,4 +224,6 @@ METHOD = Method(
     sheet=VaneSheet,
     calculate=calculate,
     procedure=vane.PROCEDURE,
+    blanks=cover.VANE,
+    signers=cover.SIGNERS,
 )

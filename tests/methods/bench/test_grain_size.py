@@ -153,4 +153,4 @@ def test_the_hydrometer_table_has_the_columns_of_annex_b_in_order_of_time():
 
 
 def test_a_portion_ten_times_too_large_is_warned_of():
-    assert "portion g₀: 293 is outside 5–60" in calc(worked("hydrometer", sample_g=300))[1]
+    assert "portion g₀: 293 is outside 5 to 60" in calc(worked("hydrometer", sample_g=300))[1]

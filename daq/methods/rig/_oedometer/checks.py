@@ -3,8 +3,12 @@
 from collections.abc import Iterable
 
 from daq.methods.base.fields import Sheet
+from daq.methods.base.likely import unlikely
 from daq.methods.base.outcome import Result, Value
+from daq.methods.rig._oedometer.fields import HEIGHT
 from daq.text import Text
+
+LIKELY_HEIGHT_MM = (10, 100)
 
 NO_READINGS = Text("there are no readings", "нет отсчётов", "немає відліків")
 NO_UNLOADING = Text("there is no unloading branch", "нет ветви разгрузки", "немає гілки розвантаження")
@@ -58,7 +62,7 @@ def at_pressures(message: Text, pressures: Iterable[float]) -> list[Text]:
 
 def proportions(height_mm: float | None, diameter_mm: float | None) -> list[Text]:
     if height_mm is None or diameter_mm is None or abs(diameter_mm / height_mm - 3.5) <= 0.1:
-        return []
+        return unlikely(HEIGHT, height_mm, *LIKELY_HEIGHT_MM)
     return [_PROPORTIONS.format(ratio=diameter_mm / height_mm)]
 
 

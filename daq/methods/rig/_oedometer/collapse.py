@@ -1,20 +1,24 @@
 """What the two schemes of GOST 23161-78 share."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from daq.methods.base.fields import Sheet, entry
-from daq.methods.base.outcome import Axis
+from daq.methods.base.likely import unlikely
+from daq.methods.base.method import Workings
+from daq.methods.base.outcome import Axis, Column, Result
 from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Schedule, Step
 from daq.methods.rig._apparatus import apparatus_mm
 from daq.methods.rig._geometry import TINY
 from daq.methods.rig._oedometer import checks, fields, loading
-from daq.methods.rig._oedometer.properties import Properties
+from daq.methods.rig._oedometer.properties import Properties, ring_results
+from daq.methods.rig._oedometer.rows import strain_rows
+from daq.methods.rig._oedometer.timecurve import GAUGE_ERROR_MM
 from daq.stabilization import CRITERIA
 from daq.text import Text
 from daq.typed import Number
@@ -45,6 +49,15 @@ CURVES = Text(
 )
 NOT_SOAKED = Text(
     "there is no reading after soaking", "нет отсчёта после замачивания", "немає відліку після замочування"
+)
+BLANKS = (  # annex 2 and clause 4.6
+    Text("Ring mass, g", "Масса кольца, г", "Маса кільця, г"),
+    Text("Moisture after the test, %", "Влажность после испытания, %", "Вологість після випробування, %"),
+    Text(
+        "Dry density after the test",
+        "Плотность скелета после испытания",
+        "Щільність скелета після випробування",
+    ),
 )
 # Annex 3: 20 mm to 0.1 MPa, and 10 mm to 0.01.
 PRESSURE_AXIS = Axis(fields.PRESSURE, "MPa", mm_per_unit=200)
@@ -82,6 +95,11 @@ _COARSE = Text(
     "Ступень до {at} МПа больше установленной в п. 4.3.",
     "Ступінь до {at} МПа більший за встановлений у п. 4.3.",
 )
+_NEGATIVE = Text(
+    "At {at} MPa the soil settled less when soaked: it swells, or the readings are mistaken.",
+    "При {at} МПа сжатие с замачиванием меньше, чем без него: грунт набухает или в отсчётах ошибка.",
+    "За {at} МПа стискання із замочуванням менше, ніж без нього: ґрунт набухає або у відліках помилка.",
+)
 _SOAK_UNSTABLE = Text(
     "The collapse after soaking did not reach stabilization: it is not final.",
     "Условная стабилизация просадки после замачивания не достигнута: она не является конечной.",
@@ -105,6 +123,9 @@ class Loess(Properties, Sheet):
         height = self.height_mm - float(np.interp(natural, pressures, net))
         return height if height > 0.1 else _NO_HEIGHT
 
+    def derived(self) -> list[Result]:
+        return super().derived() + ring_results(self.height_mm, self.diameter_mm)
+
     def warnings(self, pressures: Sequence[float], step_mpa: float) -> list[Text]:
         ring_fits = 20 <= self.height_mm <= 30 and (self.diameter_mm is None or 70 <= self.diameter_mm <= 90)
         coarse = [p for before, p in itertools.pairwise([0, *pressures]) if p - before > 1.01 * step_mpa]
@@ -114,6 +135,23 @@ class Loess(Properties, Sheet):
             *checks.at_pressures(_COARSE, coarse),
             *([_SOAK_UNSTABLE] if self.after_soak_mm is not None and not self.soak_stabilized else []),
         ]
+
+
+def against_the_load(settlements: Sequence[tuple[float, float]]) -> list[float]:
+    """The pressures at which the net settlement is less than at the step before."""
+    return [p for (_, was), (p, mm) in itertools.pairwise(settlements) if was - mm > GAUGE_ERROR_MM + TINY]
+
+
+def collapse_warnings(found: Sequence[tuple[float, float]]) -> list[Text]:
+    """From pressures and their relative collapse."""
+    return [
+        *checks.at_pressures(_NEGATIVE, [p for p, value in found if round(value, 3) < -0.001]),
+        *unlikely(COLLAPSE, max((value for _, value in found), default=None), -0.3, 0.3),
+    ]
+
+
+def workings(setup: "CollapseSetup", run: RunRecord, results: Mapping[str, Any]) -> Workings:
+    return strain_rows(run, results.get("base_height_mm"), Column(COMPRESSION, places=3))
 
 
 def check_rising(pressures: Sequence[float], key: str) -> None:

@@ -29,10 +29,11 @@ DEFORMATION = Text("Specimen deformation", "Деформация образца"
 STRAIN = Text("Strain λ", "Относительная деформация λ", "Відносна деформація λ")
 APPARATUS = Text("Apparatus deformation", "Деформация прибора", "Деформація приладу")
 MOISTURE = Text("Moisture", "Влажность", "Вологість")
+DENSITY = Text("Density", "Плотность грунта", "Щільність ґрунту")
 DRY_DENSITY = Text("Dry density", "Плотность сухого грунта", "Щільність сухого ґрунту")
 VOID_RATIO = Text("Void ratio", "Коэффициент пористости", "Коефіцієнт пористості")
 SATURATION = Text("Degree of saturation", "Коэффициент водонасыщения", "Коефіцієнт водонасичення")
-PARTICLE_DENSITY = Text("Particle density", "Плотность частиц грунта", "Щільність частинок ґрунту")
+PARTICLE_DENSITY = Text("Particle density", "Плотность частиц грунта", "Щільність часток ґрунту")
 GREATEST = Text("Greatest pressure", "Наибольшее давление", "Найбільший тиск")
 STABILIZED = Text("Stabilization reached", "Стабилизация достигнута", "Стабілізації досягнуто")
 DRAINAGE = Text("Drainage", "Схема фильтрации", "Схема фільтрації")
@@ -50,7 +51,7 @@ SOILS = {
     ),
 }
 _DRAINAGES = {
-    "two-way": Text("Two-way", "Двухсторонняя", "Двостороння"),
+    "two-way": Text("Two-way", "Двусторонняя", "Двостороння"),
     "one-way": Text("One-way", "Односторонняя", "Одностороння"),
     "closed": Text("None (closed scheme)", "Нет (закрытая схема)", "Немає (закрита схема)"),
 }

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from statistics import fmean, linear_regression
 
 from daq.methods.base.fields import Sheet
+from daq.methods.base.likely import unlikely
 from daq.methods.base.outcome import Axis, Mark, Outcome, Plot, Result, Series
 from daq.methods.rig._endings import override_within
-from daq.methods.rig._shear.site import COHESION, STRENGTH
+from daq.methods.rig._shear.site import COHESION, REPEAT, STRENGTH
 from daq.text import Text
 
 Points = Sequence[tuple[float, float]]  # normal pressure and shear strength, in MPa
@@ -67,9 +68,9 @@ def add_envelope(outcome: Outcome, sheet: Sheet, points: Points, consolidated: b
     slope, cohesion = _line(points, None if angle is None else math.tan(math.radians(angle)), cohesion)
     if angle is None and slope is not None:
         angle = math.degrees(math.atan(slope))
-    for key, text, value, unit, places in (
-        ("friction_angle_deg", _FRICTION, angle, "deg", 0),
-        ("cohesion_mpa", COHESION, cohesion, "MPa", 2),
+    for key, text, value, unit, places, most in (
+        ("friction_angle_deg", _FRICTION, angle, "deg", 0, 50),
+        ("cohesion_mpa", COHESION, cohesion, "MPa", 2, 0.2),
     ):
         label = in_regime(text, consolidated)
         outcome.results.append(
@@ -77,6 +78,7 @@ def add_envelope(outcome: Outcome, sheet: Sheet, points: Points, consolidated: b
         )
         if value is not None and round(value, places) < 0:
             outcome.warnings.append(_NEGATIVE.format(what=label))
+        outcome.warnings += unlikely(label, max(value or 0, 0), 0, most)
     if not points:
         return
     pressures, strengths = [p for p, _ in points], [tau for _, tau in points]
@@ -86,7 +88,8 @@ def add_envelope(outcome: Outcome, sheet: Sheet, points: Points, consolidated: b
     if slope is not None and cohesion is not None:
         scatter = 100 * max(abs(tau - cohesion - slope * p) for p, tau in points) / fmean(strengths)
         outcome.results.append(Result("scatter_pct", _SCATTER, scatter, "%", 0))
-        if round(scatter, 6) > _MAX_SCATTER_PCT:
+        outcome.results.append(Result("repeat", REPEAT, repeat := round(scatter, 6) > _MAX_SCATTER_PCT))
+        if repeat:
             outcome.warnings.append(_REPEAT.format(scatter=scatter))
         equation = Text("τ = p·tan φ + C", "τ = p·tg φ + C", "τ = p·tg φ + C")
         series.append(Series([0, reach], [cohesion, cohesion + slope * reach], "line", equation))

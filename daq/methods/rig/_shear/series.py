@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from daq.methods.base.fields import Model, Sheet, entry
+from daq.methods.base.likely import unlikely
 from daq.methods.base.outcome import Cell, Column, Outcome, Result, Table
 from daq.methods.rig._endings import NOTE, STILL_RUNNING, Ending, ending_entry, ending_note, split
 from daq.methods.rig._shear import site
@@ -147,6 +148,7 @@ def _strength(sheet: SeriesSheet, run: Run, stress_mpa: float | None) -> float |
 
 def _run_warnings(sheet: SeriesSheet, run: Run, no_strength: Text | None) -> list[Text]:
     warnings = [_COMPRESSION_EARLY] if run.compression == "early" and sheet.consolidated else []
+    warnings += unlikely(NORMAL_PRESSURE, run.normal_pressure_mpa, 0.02, 1)
     if no_strength:
         warnings.append(_NO_STRENGTH.join(no_strength))
     elif run.shear == "early":

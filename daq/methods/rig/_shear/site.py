@@ -12,6 +12,7 @@ COHESION = Text("Cohesion C", "Удельное сцепление C", "Пито
 DEPTH = Text("Test depth", "Глубина испытания", "Глибина випробування")
 PEAK_TORQUE = Text("Peak torque", "Максимальный крутящий момент", "Максимальний крутний момент")
 SHEAR_RESULTS = Text("Shear results", "Результаты среза грунта", "Результати зрізу ґрунту")
+REPEAT = Text("The test must be repeated", "Испытание следует повторить", "Випробування слід повторити")
 NOT_SHEARED = Text("no peak is recorded.", "максимум не зафиксирован.", "максимум не зафіксовано.")
 ONLY_NOISE = Text(
     "the load never rose above the noise floor; check the meter, or lower noise_floor_mpa.",

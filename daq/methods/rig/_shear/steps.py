@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from daq.methods.base.record import RunRecord, StageRecord
+from daq.methods.base.method import Workings
+from daq.methods.base.outcome import Column
+from daq.methods.base.record import Row, RunRecord, StageRecord
 from daq.methods.base.steps import (
     ForTime,
     Rate,
@@ -30,6 +32,10 @@ _MAX_SHEAR_STEPS = 200
 _SAND_ROWS = Schedule(first_s=(0, 600, 1200, 1800, 2700, 3600), then_every_s=1800)
 _CLAY_ROWS = Schedule(first_s=(0, 900, 1800, 2700, 3600, 5400, 7200), then_every_s=3600)
 
+_WORKED = (
+    Column(Text("Shear stress", "Касательное давление", "Дотичний тиск"), "MPa", 3),
+    Column(Text("Displacement ΣΔL", "Деформация среза ΣΔL", "Деформація зрізу ΣΔL"), "mm", 1),
+)
 _COMPRESS = Text(
     "Raise the normal pressure to {p} MPa and hold it.",
     "Повысьте нормальное давление до {p} МПа и поддерживайте его.",
@@ -210,3 +216,21 @@ def run_keys(setup: Programme, run: RunRecord, tool: Tool) -> tuple[dict[str, An
         if setup.loading == "continuous" and (rate := motion.rate(sheared[0], tool.motion)) is not None:
             keys["rate_mm_min"] = rate * tool.mm_per_unit * 60
     return keys, _peak(sheared, tool)
+
+
+def workings(run: RunRecord, tool: Tool) -> Workings:
+    """The stress and the displacement at each row of the shear (annexes 4 and 5)."""
+    sheared = tagged(run, "shear")
+
+    def worked(row: Row) -> list[float | None]:
+        load, moved = row.values.get(tool.load), motion.travel(sheared[0].start, row, tool.motion)
+        return [
+            None if load is None else max(abs(load) - tool.tare, 0) / tool.load_per_mpa,
+            moved * tool.mm_per_unit if tool.motion in row.values else None,
+        ]
+
+    cells = [
+        [worked(row) if stage.step.tag == "shear" else [None, None] for row in stage.rows]
+        for stage in run.stages
+    ]
+    return Workings(_WORKED, cells)

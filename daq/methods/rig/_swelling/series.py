@@ -12,9 +12,10 @@ from daq.methods.base.steps import Step, UntilStable
 from daq.methods.rig._apparatus import apparatus_mm
 from daq.methods.rig._endings import ending, tagged
 from daq.methods.rig._oedometer.loading import following, force_n
+from daq.methods.rig._oedometer.rows import strain_rows
 from daq.methods.rig._swelling import steps
 from daq.methods.rig._swelling.soil import DIAMETER, HEIGHT, Soil
-from daq.methods.rig._swelling.specimen import CRITERION, MASS_BEFORE, RING_MASS
+from daq.methods.rig._swelling.specimen import CRITERION, MASS_BEFORE, RING_MASS, SWELL_COLUMN
 from daq.text import Text
 from daq.typed import Number
 
@@ -109,5 +110,10 @@ def _specimen(setup: Setup, run: RunRecord) -> dict[str, Any]:
 
 
 PROCEDURE = Procedure(
-    Setup, next_step, fill, specimens=lambda setup: len(setup.pressures_mpa), entries=steps.ENTRIES
+    Setup,
+    next_step,
+    fill,
+    specimens=lambda setup: len(setup.pressures_mpa),
+    entries=steps.ENTRIES,
+    workings=lambda setup, run, _: strain_rows(run, setup.height_mm, SWELL_COLUMN, -1),
 )

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
-from daq.methods.base.fields import MAX_TEXT, Model, entry
+from daq.methods.base.fields import MAX_TEXT, Model, Structure, entry, structure_entry
+from daq.methods.base.likely import unlikely
 from daq.methods.base.outcome import Cell, Column, Table
+from daq.methods.rig._oedometer.checks import LIKELY_HEIGHT_MM
 from daq.text import Text
 from daq.typed import Number
 from daq.units import symbol
@@ -29,14 +30,7 @@ _RATIO_TOLERANCE = 0.1
 
 
 class Soil(Model):
-    structure: Literal["natural", "disturbed"] | None = entry(
-        Text("Structure", "Структура", "Структура"),
-        choices={
-            "natural": Text("Undisturbed", "Природного сложения", "Природної будови"),
-            "disturbed": Text("Remoulded", "Нарушенного сложения", "Порушеної будови"),
-        },
-        default=None,
-    )
+    structure: Structure | None = structure_entry()
     conditions: str = entry(
         Text("Test conditions", "Условия проведения испытаний", "Умови проведення випробувань"),
         default="",
@@ -58,7 +52,7 @@ def ring_warnings(height_mm: float, diameter_mm: float | None, clause: str) -> l
         diameter_mm is not None
         and (diameter_mm <= 71 or abs(diameter_mm / height_mm / 3.5 - 1) > _RATIO_TOLERANCE)
     )
-    return [_WRONG_RING.format(clause=clause)] if wrong else []
+    return [_WRONG_RING.format(clause=clause)] if wrong else unlikely(HEIGHT, height_mm, *LIKELY_HEIGHT_MM)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from daq.methods.base.fields import Model, entry
+from daq.methods.base.likely import unlikely
 from daq.methods.base.outcome import Column, Table
 from daq.methods.rig._endings import STILL_RUNNING, Ending, ending_entry
 from daq.methods.rig._swelling.soil import DIAMETER, DRY_MASS, HEIGHT, State
@@ -44,6 +45,7 @@ DEFORMATION = Text("Deformation Δh", "Деформация образца Δh",
 SWELL = Text("Relative swell δ", "Относительное набухание δ", "Відносне набухання δ")
 MOISTURE_AFTER = Text("Moisture after swelling", "Влажность после набухания", "Вологість після набухання")
 SINCE_SOAKING = Text("Time from soaking", "Время от замачивания", "Час від замочування")
+SWELL_COLUMN = Column(SWELL, places=3)
 _READING = Text("Gauge reading", "Показание индикатора", "Показ індикатора")
 
 _NO_READINGS = Text(
@@ -173,6 +175,7 @@ def soak_warnings(specimen: Specimen, swell_on_soaking: float | None) -> list[Te
     warnings = [_UNCALIBRATED] if specimen.apparatus_mm is None and specimen.initial_mm is not None else []
     if specimen.soak == "running":
         return warnings
+    warnings += unlikely(SWELL, specimen.swell_at(specimen.final_mm), -0.3, 1.5)
     if specimen.soak == "early":
         warnings.append(_EARLY)
     if specimen.readings and not _stable(specimen.readings):
@@ -197,7 +200,7 @@ def readings_table(specimen: Specimen, title: Text) -> Table:
         Column(SINCE_SOAKING, "min", 0),
         Column(_READING, "mm", 2),
         Column(DEFORMATION, "mm", 2),
-        Column(SWELL, "", 3),
+        SWELL_COLUMN,
     ]
     rows = [
         [r.time_min, r.reading_mm, specimen.deformation_mm(r.reading_mm), specimen.swell_at(r.reading_mm)]

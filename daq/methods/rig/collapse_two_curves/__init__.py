@@ -1,6 +1,7 @@
 """Relative collapse by pressure, from twins at natural moisture and soaked (GOST 23161-78, 4.2)."""
 
 from daq.methods.base.method import Method
+from daq.methods.rig._oedometer.collapse import BLANKS
 from daq.methods.rig.collapse_two_curves.procedure import PROCEDURE
 from daq.methods.rig.collapse_two_curves.results import INITIAL_KEY, calculate
 from daq.methods.rig.collapse_two_curves.sheet import TwoCurvesSheet
@@ -20,4 +21,5 @@ METHOD = Method(
     calculate=calculate,
     procedure=PROCEDURE,
     overridable=(INITIAL_KEY,),
+    blanks=BLANKS,
 )

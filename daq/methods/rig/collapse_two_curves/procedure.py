@@ -58,4 +58,4 @@ def _fill(setup: TwoCurvesSetup, runs: Sequence[RunRecord]) -> dict[str, Any]:
     return keys | {"stages": [stages[pressure] for pressure in sorted(stages)]}
 
 
-PROCEDURE = Procedure(TwoCurvesSetup, _next_step, _fill, specimens=lambda _: 2)
+PROCEDURE = Procedure(TwoCurvesSetup, _next_step, _fill, specimens=lambda _: 2, workings=collapse.workings)

@@ -8,14 +8,13 @@ from daq.methods.base.outcome import Column, Mark, Outcome, Plot, Series, Table
 from daq.methods.rig._geometry import TINY, first_reach
 from daq.methods.rig._oedometer import checks, collapse, fields
 from daq.methods.rig._oedometer.checks import at_pressures, listed, result
-from daq.methods.rig._oedometer.timecurve import GAUGE_ERROR_MM
 from daq.methods.rig.collapse_two_curves.sheet import TwoCurvesSheet, least_presoak_h, natural, soaked
 from daq.text import Text
 
 INITIAL_KEY = "initial_collapse_pressure_mpa"
 
 _INITIAL = Text("Initial collapse pressure", "Начальное просадочное давление", "Початковий тиск просідання")
-_SYMBOL = Text("P sl", "P пр", "P пр")
+_SYMBOL = Text("Psl", "Pпр", "Pпр")
 _SWELL = Text("Free relative swell", "Свободное относительное набухание", "Вільне відносне набухання")
 _ONE_CURVE = Text(
     "Relative collapse of the first specimen",
@@ -80,6 +79,10 @@ def calculate(sheet: TwoCurvesSheet) -> Outcome:
     why = height if isinstance(height, Text) else _NO_PAIR
     outcome = Outcome(warnings=_warnings(sheet))
     curve = _read(pressures, extra)
+    # The soaked specimen may have swelled before its first load.
+    branches = ([(0.0, 0.0), *_read(pressures, dry_mm)], _read(pressures, wet_mm))
+    against = sorted(p for branch in branches for p in collapse.against_the_load(branch))
+    outcome.warnings += at_pressures(checks.BACKWARDS, against) + collapse.collapse_warnings(curve)
     initial = _initial_pressure(sheet, curve, why, outcome.warnings)
     outcome.results = [
         result("pressure_mpa", fields.PRESSURE, listed([*pressures]), "MPa", 3),
@@ -183,8 +186,5 @@ def _warnings(sheet: TwoCurvesSheet) -> list[Text]:
         *at_pressures(checks.UNREAD, [p for p, mm, _ in readings if mm is None]),
         *at_pressures(checks.UNSTABLE, [stage.pressure_mpa for stage in stages if not stage.stabilized]),
         *at_pressures(checks.UNCALIBRATED, [p for p, mm, rig in readings if mm is not None and rig is None]),
-        *at_pressures(
-            checks.BACKWARDS, [s.pressure_mpa for s in stages if (s.natural_mm or 0) < -GAUGE_ERROR_MM]
-        ),
         *at_pressures(checks.TOO_LARGE, [p for p, mm, _ in readings if (mm or 0) >= sheet.height_mm]),
     ]

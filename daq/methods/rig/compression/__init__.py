@@ -1,6 +1,7 @@
 """One-dimensional compression in steps: GOST R 54477-2011."""
 
 from daq.methods.base.method import Method
+from daq.methods.rig._oedometer.properties import COMPOSITION_BLANKS
 from daq.methods.rig.compression.procedure import PROCEDURE
 from daq.methods.rig.compression.results import OVERRIDABLE, calculate
 from daq.methods.rig.compression.sheet import CompressionSheet
@@ -18,4 +19,5 @@ METHOD = Method(
     calculate=calculate,
     procedure=PROCEDURE,
     overridable=OVERRIDABLE,
+    blanks=COMPOSITION_BLANKS,
 )

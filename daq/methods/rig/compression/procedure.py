@@ -1,17 +1,19 @@
 """Loading in steps, with the search for structural strength, weighing and unloading (5.4)."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from daq.methods.base.fields import Model, entry
-from daq.methods.base.method import Procedure
+from daq.methods.base.method import Procedure, Workings
+from daq.methods.base.outcome import Column
 from daq.methods.base.record import Row, RunRecord
 from daq.methods.base.steps import Schedule, Step, UntilEntry
 from daq.methods.rig._apparatus import apparatus_mm
 from daq.methods.rig._oedometer import fields, loading
+from daq.methods.rig._oedometer.rows import strain_rows
 from daq.methods.rig.compression.sheet import DRY_MASS, FINAL_MASS, MASS, Specimen
 from daq.methods.rig.compression.strength import ONSET_STRAIN
 from daq.text import Text
@@ -184,6 +186,20 @@ def _fill(setup: CompressionSetup, runs: Sequence[RunRecord]) -> dict[str, Any]:
     return keys | {"stages": stages}
 
 
+def _workings(setup: CompressionSetup, run: RunRecord, results: Mapping[str, Any]) -> Workings:
+    """Table А.2."""
+    worked, e0 = strain_rows(run, setup.height_mm), results.get("initial_void_ratio")
+    cells = [
+        [[*row, None if e0 is None or row[-1] is None else e0 - row[-1] * (1 + e0)] for row in rows]
+        for rows in worked.cells
+    ]
+    return Workings([*worked.columns, Column(fields.VOID_RATIO, places=3)], cells)
+
+
 PROCEDURE = Procedure(
-    CompressionSetup, _next_step, _fill, entries={"weigh": Weighing, "dismantle": Dismantling}
+    CompressionSetup,
+    _next_step,
+    _fill,
+    entries={"weigh": Weighing, "dismantle": Dismantling},
+    workings=_workings,
 )

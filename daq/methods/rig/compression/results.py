@@ -9,6 +9,7 @@ from daq.methods.rig._geometry import TINY
 from daq.methods.rig._oedometer import checks, fields
 from daq.methods.rig._oedometer.analysis import TIME_KEYS
 from daq.methods.rig._oedometer.checks import known, listed, result
+from daq.methods.rig._oedometer.properties import ring_results
 from daq.methods.rig._oedometer.timecurve import GAUGE_ERROR_MM
 from daq.methods.rig.compression.logcurve import STRENGTH_KEY, read_log_curve
 from daq.methods.rig.compression.points import Point, initial_void_ratio, moisture_pct, points
@@ -93,6 +94,7 @@ def _state(sheet: CompressionSheet, e0: float | Text) -> Outcome:
             result("degree_of_saturation", fields.SATURATION, saturation, places=2),
         ]
         outcome.warnings += [_OVERSATURATED.format(s=saturation)] if saturation > 1.05 else []
+    outcome.results += sheet.plasticity(sheet.moisture_pct) + ring_results(sheet.height_mm, sheet.diameter_mm)
     return outcome
 
 

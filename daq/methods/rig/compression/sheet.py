@@ -4,9 +4,10 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from daq.methods.base.fields import Model, Sample, Sheet, entry
+from daq.methods.base.fields import Model, Sheet, entry
 from daq.methods.rig._oedometer import fields
 from daq.methods.rig._oedometer.fields import Millimetres, Minutes
+from daq.methods.rig._oedometer.properties import Described
 from daq.text import Text
 from daq.typed import Number
 
@@ -29,11 +30,11 @@ def _gauges(label: Text) -> Any:
     return entry(label, "mm", places=3, default=None, max_length=fields.MAX_GAUGES)
 
 
-class Specimen(Sample):
+class Specimen(Described):
     """What the new-test form and the sheet both say of the soil."""
 
     drainage: fields.Drainage = fields.drainage()
-    density_g_cm3: Number | None = fields.density(Text("Density", "Плотность грунта", "Щільність ґрунту"))
+    density_g_cm3: Number | None = fields.density(fields.DENSITY)
     particle_density_g_cm3: Number | None = fields.density(fields.PARTICLE_DENSITY)
     moisture_pct: Number | None = fields.moisture(
         Text("Moisture before the test", "Влажность до опыта", "Вологість до досліду")

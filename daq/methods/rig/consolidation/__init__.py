@@ -1,6 +1,7 @@
 """Consolidation under one load, of one specimen or of twins: GOST R 54477-2011."""
 
 from daq.methods.base.method import Method
+from daq.methods.rig._oedometer.properties import COMPOSITION_BLANKS
 from daq.methods.rig.consolidation.procedure import PROCEDURE
 from daq.methods.rig.consolidation.results import OVERRIDABLE, calculate
 from daq.methods.rig.consolidation.sheet import ConsolidationSheet
@@ -18,4 +19,5 @@ METHOD = Method(
     calculate=calculate,
     procedure=PROCEDURE,
     overridable=OVERRIDABLE,
+    blanks=COMPOSITION_BLANKS,
 )

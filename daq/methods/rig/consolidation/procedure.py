@@ -11,6 +11,8 @@ from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Schedule, Step
 from daq.methods.rig._apparatus import apparatus_mm
 from daq.methods.rig._oedometer import fields, loading
+from daq.methods.rig._oedometer.properties import Described
+from daq.methods.rig._oedometer.rows import strain_rows
 from daq.text import Text
 from daq.typed import Number
 
@@ -38,7 +40,7 @@ _ENDS = {
 }
 
 
-class ConsolidationSetup(loading.WateredSetup):
+class ConsolidationSetup(Described, loading.WateredSetup):
     soil: fields.Soil = entry(fields.SOIL, choices=fields.SOILS, default="clay")
     pressure_mpa: Number = entry(
         Text("Design pressure", "Расчётное давление", "Розрахунковий тиск"), "MPa", gt=0, le=fields.MAX_MPA
@@ -85,7 +87,7 @@ def _next_step(setup: ConsolidationSetup, run: RunRecord) -> Step | None:
 
 
 def _fill(setup: ConsolidationSetup, runs: Sequence[RunRecord]) -> dict[str, Any]:
-    keys = setup.model_dump(include={"soil", "pressure_mpa", "diameter_mm"})
+    keys = setup.model_dump(include={*Described.model_fields, "soil", "pressure_mpa", "diameter_mm"})
     for specimen, prefix in enumerate(("", "twin_")[: _specimens(setup)]):
         own = setup.of_specimen(specimen).model_dump(include={"height_mm", "drainage"})
         own["stabilized"] = False
@@ -98,4 +100,10 @@ def _fill(setup: ConsolidationSetup, runs: Sequence[RunRecord]) -> dict[str, Any
     return keys
 
 
-PROCEDURE = Procedure(ConsolidationSetup, _next_step, _fill, specimens=_specimens)
+PROCEDURE = Procedure(
+    ConsolidationSetup,
+    _next_step,
+    _fill,
+    specimens=_specimens,
+    workings=lambda setup, run, _: strain_rows(run, setup.of_specimen(run.specimen).height_mm),
+)

@@ -9,6 +9,8 @@ from daq.methods.rig._geometry import TINY
 from daq.methods.rig._oedometer import checks, fields, timeplots
 from daq.methods.rig._oedometer.analysis import TIME_KEYS, Analysis
 from daq.methods.rig._oedometer.loading import compression_criterion
+from daq.methods.rig._oedometer.properties import ring_results
+from daq.methods.rig._oedometer.timecurve import GAUGE_ERROR_MM
 from daq.methods.rig.consolidation.sheet import SETTLEMENT, ConsolidationSheet
 from daq.methods.rig.consolidation.twins import compare
 from daq.text import Text
@@ -21,12 +23,18 @@ _CURVES = Text("Consolidation curves", "Кривые консолидации", 
 _JOURNAL = Text(
     "Consolidation test data", "Данные консолидационного испытания", "Дані консолідаційного випробування"
 )
+_WENT_BACK = Text(
+    "The settlement at {time} min is less than the one before: check both readings.",
+    "Осадка через {time} мин меньше предыдущей: проверьте оба отсчёта.",
+    "Осідання через {time} хв менше за попереднє: перевірте обидва відліки.",
+)
 _AT = Text("{p} MPa", "{p} МПа", "{p} МПа")
 
 
 def calculate(sheet: ConsolidationSheet) -> Outcome:
     first, outcome = _specimen(sheet, "", _AT.format(p=sheet.pressure_mpa))
     outcome.warnings += checks.proportions(sheet.height_mm, sheet.diameter_mm)
+    outcome.results += sheet.plasticity(None) + ring_results(sheet.height_mm, sheet.diameter_mm)
     if sheet.twin_drainage is None:
         return outcome
     own = {
@@ -76,6 +84,7 @@ def _specimen(sheet: ConsolidationSheet, prefix: str, subject: Text) -> tuple[An
     ):
         outcome.warnings += checks.at_pressures(message, [sheet.pressure_mpa] if applies else [])
     if typed:  # a live test's journal prints its own rows
+        outcome.warnings += _slips(sheet)
         columns = [
             Column(fields.TIME, "min", 2),
             Column(SETTLEMENT, "mm", 3),
@@ -86,6 +95,12 @@ def _specimen(sheet: ConsolidationSheet, prefix: str, subject: Text) -> tuple[An
         rows = [[time, read, moved, moved / sheet.height_mm] for time, read, moved in readings]
         outcome.tables.append(Table(_JOURNAL.join(subject, between=", "), columns, rows))
     return analysis, outcome
+
+
+def _slips(sheet: ConsolidationSheet) -> list[Text]:
+    """Under one load, no reading is less than the one before it."""
+    steps = zip(sheet.time_min[1:], np.diff(sheet.settlement_mm), strict=True)
+    return [_WENT_BACK.format(time=time) for time, step in steps if step < -2 * GAUGE_ERROR_MM][:1]
 
 
 def _shows_stabilization(sheet: ConsolidationSheet) -> bool:

@@ -7,13 +7,14 @@ from pydantic import model_validator
 from daq.methods.base.fields import Sheet, entry
 from daq.methods.rig._oedometer import fields
 from daq.methods.rig._oedometer.fields import Drainage, Millimetres, Minutes, of_twin
+from daq.methods.rig._oedometer.properties import Described
 from daq.text import Text
 from daq.typed import Number
 
 SETTLEMENT = Text("Settlement by the gauges", "Осадка по индикаторам", "Осідання за індикаторами")
 
 
-class ConsolidationSheet(Sheet):
+class ConsolidationSheet(Described, Sheet):
     soil: fields.Soil | None = entry(fields.SOIL, choices=fields.SOILS, default=None)
     pressure_mpa: fields.Megapascals = entry(fields.PRESSURE, "MPa", places=4)
     height_mm: Number = fields.size(fields.HEIGHT)
