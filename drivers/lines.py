@@ -11,7 +11,7 @@ UNIT = r"[A-Za-z%µ][A-Za-z%/]*"
 
 _ANY_ENDING = re.compile(rb"[\r\n]")
 _UNPRINTABLE = bytes(byte for byte in range(256) if not 32 <= byte < 127)
-_SPELLED = "g kg ct oz lb kN gf kgf ozf lbf mm in Nm Ncm Nmm kgfm kgfcm kgfmm gfcm ozfin lbfin lbfft"
+_SPELLED = "g kg ct oz gn lb kN gf kgf ozf lbf mm in Nm Ncm Nmm kgfm kgfcm kgfmm gfcm ozfin lbfin lbfft"
 _UNITS = {unit.lower(): unit for unit in _SPELLED.split()} | {"inch": "in", "µm": "um", "°c": "C", "°": "deg"}
 
 
