@@ -1,4 +1,4 @@
-"""A store as the daemon would have left it, written in seconds instead of months."""
+"""A store as the daemon would have left it, written in minutes instead of months."""
 
 import asyncio
 import contextlib
@@ -45,11 +45,15 @@ def write_history(layout: Layout, config_path: Path, seconds: int, unsent_s: int
     sealed = seconds - UNSEALED_S
     with contextlib.closing(Writer(connect_for_writing(folder / DATABASE), folder)) as writer:
         series = {name: writer.series_of(name, UNITS[source][0]) for name, source in layout.channels.items()}
+    with contextlib.closing(connect_for_writing(folder / DATABASE)) as sql:
+        # With the log, every byte would be written twice. The next opening turns it on again.
+        sql.executescript("PRAGMA journal_mode = OFF; PRAGMA cache_size = -200000; BEGIN")
         for start in range(0, sealed, sealing.BLOCK_READINGS):
             end = min(start + sealing.BLOCK_READINGS, sealed)
             rows = {one: sealing.block_row(0, _readings(layout, one, first_ms, start, end)) for one in UNITS}
             blocks = [(series[name], *rows[source][1:]) for name, source in layout.channels.items()]
-            writer.swap(sealing.Seal(0, blocks=blocks), writer.swaps)
+            sealing.swap(sql, sealing.Seal(0, blocks=blocks))
+        sql.commit()
     asyncio.run(_add_fresh(layout, folder, first_ms, seconds, seconds - unsent_s))
     sync(folder / DATABASE)  # the daemon finds none of it in the page cache
     return seconds
