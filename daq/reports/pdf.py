@@ -1,6 +1,8 @@
 """A journal as a PDF. The template gets its content as JSON, so no text is ever read as markup."""
 
+import datetime
 import json
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -89,6 +91,8 @@ def _columns(table: Table | Grid, language: Language) -> list[dict[str, Any]]:
     columns = []
     for column, items in zip(table.columns, zip(*table.rows, strict=True), strict=True):
         cells = [item_text(item, column, language) for item in items]
+        if any(isinstance(item, datetime.date) for item in items):
+            cells = [cell.replace(" ", "\xa0") for cell in cells]  # or each row would take two lines
         columns.append(
             {
                 "heading": heading(column, language),
@@ -96,7 +100,7 @@ def _columns(table: Table | Grid, language: Language) -> list[dict[str, Any]]:
                 "numeric": any(map(is_number, items)) or all(item is None for item in items),
                 "longest": max(cells, key=len),
                 # The candidates for the widest word, so that the template need not measure every cell.
-                "words": sorted({word for cell in cells for word in cell.split()}, key=len)[-4:],
+                "words": sorted({word for cell in cells for word in re.split("[ \n]", cell)}, key=len)[-4:],
             }
         )
     return columns

@@ -72,7 +72,9 @@ class Sample(Model):
         Text("Soil description", "Описание грунта", "Опис ґрунту"), default="", max_length=5 * MAX_TEXT
     )
     equipment: str = entry(
-        Text("Apparatus (type, no.)", "Прибор (тип, №)", "Прилад (тип, №)"), default="", max_length=MAX_TEXT
+        Text("Type and no. of apparatus", "Тип и номер прибора", "Тип і номер приладу"),
+        default="",
+        max_length=MAX_TEXT,
     )
 
 

@@ -51,7 +51,7 @@ def calculate(sheet: FrozenSheet) -> Outcome:
     moisture, _ = _tins.add_moisture(
         outcome, "mixed_moisture_pct", _MIXED_MOISTURE, sheet.tins, sheet.organic, (15, 50)
     )
-    total, why = None, c.UNFILLED
+    total, why = None, c.unfilled(sheet, "tare_g", "frozen_g", "mixed_g")
     if not (moisture is None or sheet.tare_g is None or sheet.frozen_g is None or sheet.mixed_g is None):
         frozen, mixed = c.difference(sheet.frozen_g, sheet.tare_g), c.difference(sheet.mixed_g, sheet.tare_g)
         why = _TOO_LIGHT

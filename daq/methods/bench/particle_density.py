@@ -59,6 +59,9 @@ def calculate(sheet: ParticleDensitySheet) -> Outcome:
             one.temperature_c,
         )
         value = None
+        if why is c.UNFILLED:
+            keys = ("soil_g", "with_water_and_soil_g", "with_water_g", "temperature_c")
+            why = c.unfilled(one, *keys, also=["hygroscopic_moisture_pct"] if moisture is None else [])
         if not (soil is None or both is None or water is None or degrees is None or moisture is None):
             dry = soil / (1 + moisture / 100)
             volume = (dry + water - both) / _water.density_g_cm3(degrees)

@@ -96,7 +96,7 @@ def _script(setup: Setup, walk: Walk) -> None:
 METHOD = Method(
     "plasticity",
     Text("Liquid and plastic limits", "Границы текучести и раскатывания", "Межі текучості та розкочування"),
-    c.manual("6, 7"),
+    c.manual("6").join(Text("and work 7", "и работа 7", "і робота 7")),
     PlasticitySheet,
     calculate,
 )

@@ -49,7 +49,7 @@ def calculate(sheet: SandDensitySheet) -> Outcome:
         each = [None if tare is None or g <= tare else (g - tare) / sheet.volume_cm3 for g in masses]
         mean = c.mean_of_repeats(outcome, label, each, _ALLOWED_SPREAD, "g/cm3")
         outcome.warnings += unlikely(label, mean, *_LIKELY_G_CM3)
-        why = _NO_SAND if masses and tare is not None else c.UNFILLED
+        why = _NO_SAND if masses and tare is not None else c.unfilled(sheet, "tare_g")
         outcome.results.append(c.result(f"{state}_density_g_cm3", label, mean, "g/cm3", 2, why))
         outcome.tables.append(
             Table(label, columns, [[n + 1, tare, g, each[n]] for n, g in enumerate(masses)])

@@ -75,13 +75,14 @@ def calculate(sheet: SlakingSheet) -> Outcome:
     seen = sorted((look.time_min, look.slaked_pct) for look in sheet.looks if look.slaked_pct is not None)
     choice, why = _classify(seen)
     columns = [Column(_TIME, "min", 0), Column(_SLAKED, "%", 0), Column(_MANNER)]
+    rows = sorted(
+        ((look.time_min, look.slaked_pct, look.note) for look in sheet.looks), key=lambda row: row[0]
+    )
     curve = Series([time for time, _ in seen], [pct for _, pct in seen])
     plot = Plot(_TITLE, Axis(_TIME, "min", "log"), Axis(_SLAKED, "%", limits=(0, 100)), [curve])
     return Outcome(
         results=[c.result("slaking_class", _TITLE, choice, why=why)],
-        tables=[
-            Table(_TITLE, columns, [[look.time_min, look.slaked_pct, look.note] for look in sheet.looks])
-        ],
+        tables=[Table(_TITLE, columns, rows)],
         plots=[plot] if seen else [],
     )
 

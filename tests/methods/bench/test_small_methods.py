@@ -7,6 +7,7 @@ from tests.support.bench import calc, timers_s, walk
 def test_sand_density():
     done = walk("sand-density", {}, [100, 450, 455, 525, 530])
     assert calc(done.keys) == (approx({"loose_density_g_cm3": 1.41, "dense_density_g_cm3": 1.71}), "")
+    assert "not filled in yet (tare_g)" in calc(done.keys | {"tare_g": None})[1]
     assert "loose sand is denser" in calc(done.keys | {"loose_g": [600, 600]})[1]
     assert "no heavier than the empty" in calc(done.keys | {"loose_g": [90, 450]})[1]
     assert "Density when loose: 0.004 is outside" in calc(done.keys | {"loose_g": [101, 101]})[1]
@@ -18,6 +19,7 @@ def test_particle_density():
     done = walk("particle-density", {"pycnometer_numbers": "1 2", "air_dry": True}, values)
     assert calc(done.keys) == (approx({"particle_density_g_cm3": 2.69786}, abs=2e-5), "")
     assert calc(done.keys | {"hygroscopic_moisture_pct": None})[0]["particle_density_g_cm3"] is None
+    assert "(hygroscopic_moisture_pct)" in calc(done.keys | {"hygroscopic_moisture_pct": None})[1]
     done.keys["pycnometers"][1]["with_water_g"] = 120
     assert "Pycnometer 2: these masses give no" in calc(done.keys)[1]
 

@@ -49,3 +49,10 @@ def test_the_ring_and_the_limits_of_annex_a():
         "liquidity_index": 0.3,
     }
     assert {key: found.values()[key] for key in expected} == approx(expected, rel=1e-4)
+
+
+def test_the_new_initial_readings_after_a_weighing_stand_in_the_journal():
+    keys = worked("compression")
+    keys["stages"][4] |= {"start_gauges_mm": [5, 6], "gauges_mm": [5.24, 6.24]}
+    *_, again, last = calculated(keys).tables[0].rows
+    assert (again[0].en, again[2:5], last[7]) == ("new zero", [5, 6, 5.5], approx(0.0532))

@@ -31,6 +31,7 @@ _VOID_CHANGE = Text(
 _FINAL_MOISTURE = Text("Moisture after the test", "Влажность после опыта", "Вологість після досліду")
 _GAUGE = Text("Gauge {n}", "Индикатор № {n}", "Індикатор № {n}")
 _MEAN = Text("Mean reading", "Среднее значение", "Середнє значення")
+_AGAIN = Text("new zero", "новый нуль", "новий нуль")
 _JOURNAL = Text(
     "Compression test data", "Данные компрессионного испытания", "Дані компресійного випробування"
 )
@@ -136,6 +137,8 @@ def _steps(sheet: CompressionSheet, curve: Sequence[Point], e0: float | Text) ->
             change,
             point.void_ratio,
         ]
+        if point.stage.start_gauges_mm:
+            rows.append([_AGAIN, None, *read(point.stage.start_gauges_mm), *[None] * len(worked)])
         rows.append([number, point.pressure, *read(point.stage.gauges_mm), *worked])
     drawn = [(0.0, 0.0), *((point.pressure, point.strain) for point in curve if point.strain is not None)]
     plots = [_plot(_CURVE, Axis(fields.STRAIN, inverted=True), drawn)] if drawn[1:] else []
