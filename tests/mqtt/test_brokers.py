@@ -97,6 +97,23 @@ def test_failure_23_a_retained_command_is_ignored_and_a_repeated_id_is_done_once
     assert [event.stage for event in daemon.events("stage_started")] == [1, 2]
 
 
+def test_a_bench_sheet_is_filled_by_commands_and_its_result_is_published(lab):
+    _, heard = lab
+    opening = {"method": "moisture", "sample": "S", "setup": {"tin_numbers": "14"}}
+    sheet = heard.command("test", id="open", command="bench_open", **opening)["sheet"]
+    masses = iter([20, 56, 50, 50])  # tare, wet, and dry twice: 6 g of water in 30 g of soil
+    for step in range(20):
+        if (prompt := sheet["prompt"]) is None:
+            break
+        entry = {"key": prompt["key"], "value": None if prompt["kind"] == "action" else next(masses)}
+        entry |= {"by": "technician", "reason": "the oven's hours are not waited for"}
+        reply = heard.command("test", id=f"e{step}", command="bench_enter", sheet=sheet["id"], **entry)
+        assert reply["ok"], reply["error"]
+        sheet = reply["sheet"]
+    (finished,) = wait_for(lambda: heard.events("test_finished"))
+    assert finished["evidence"]["results"]["moisture_pct"] == pytest.approx(20)
+
+
 def test_a_busy_port_raises_an_alert_and_the_lab_measures_on_until_it_is_free(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as squatter:
         port = squatter.getsockname()[1]

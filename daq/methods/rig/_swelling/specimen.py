@@ -34,7 +34,9 @@ HEIGHT_AFTER = Text(
     "Контрольная высота образца после испытания",
     "Контрольна висота зразка після випробування",
 )
-INITIAL = Text("Initial reading n₀", "Начальное показание n₀", "Початковий показ n₀")
+INITIAL = Text(
+    "Initial reading n₀ (rise is +)", "Начальное показание n₀ (подъём +)", "Початковий показ n₀ (підйом +)"
+)
 FINAL = Text("Final reading nᵢ", "Конечное показание nᵢ", "Кінцевий показ nᵢ")
 CORRECTION = Text(
     "Apparatus and filter correction m",
