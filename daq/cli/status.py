@@ -57,7 +57,10 @@ def tests(
     rows = [
         [
             *(test["id"], board.local(test["started"], lab.zone, year=True), test["method"], test["sample"]),
-            *(", ".join(test["rigs"]), test["state"] + (", simulated" if test["simulated"] else "")),
+            *(
+                ", ".join(dict.fromkeys(test["rigs"])),
+                test["state"] + (", simulated" if test["simulated"] else ""),
+            ),
         ]
         for test in found
     ]

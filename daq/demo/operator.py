@@ -38,7 +38,7 @@ class Operator:
         clay = {"initial_void_ratio": SOILS["oed3"].void_ratio, "pressures_mpa": [0.025, 0.05, 0.1, 0.2, 0.3]}
         blades = {"shear_area_cm2": world.shear.area_cm2}
         self._jobs = {
-            "oed1": self._oedometer("oed1", "collapse-one-curve", {"pressures_mpa": [0.05, 0.1, 0.2]}),
+            "oed1": self._oedometer("oed1", "collapse-one-curve", {"max_pressure_mpa": 0.15}),
             "oed2": self._oedometer("oed2", "free-swell", ring),
             "oed3": self._oedometer("oed3", "compression", clay),
             "shear1": Job("translational-shear", blades, world.shear.reset, self._shear),
