@@ -12,6 +12,7 @@ from daq.typed import InputError
 
 _OUTLET_PAUSE_S = 5.0
 _OUTLET_STOP_S = 2.0
+_RECOVERED_S = 60.0
 
 _FAILED = Text(
     "The {name} outlet has failed, and is being started again: {cause}",
@@ -74,8 +75,16 @@ class Supervised:
             log.warning("an outlet did not stop cleanly", outlet=self.name, cause=repr(error))
 
     async def _keep_running(self) -> None:
+        loop, subject = asyncio.get_running_loop(), f"outlet/{self.name}"
         told = False
+
+        def recovered() -> None:
+            nonlocal told
+            told = False
+            self._lab.alerts.resolve(subject)
+
         while True:
+            timer = loop.call_later(_RECOVERED_S, recovered)
             try:
                 await (await self._open()).run()
                 await asyncio.Event().wait()
@@ -84,8 +93,8 @@ class Supervised:
                     told, plain = True, isinstance(error, InputError)
                     log.error("an outlet failed", outlet=self.name, exc_info=not plain)
                     text = _FAILED.format(name=self.name, cause=str(error) if plain else type(error).__name__)
-                    self._lab.emit(
-                        "outlet_failed", text, advice=_SEE_LOG, alert="urgent", subject=f"outlet/{self.name}"
-                    )
+                    self._lab.emit("outlet_failed", text, advice=_SEE_LOG, alert="urgent", subject=subject)
+            finally:
+                timer.cancel()
             await self._close()
             await asyncio.sleep(_OUTLET_PAUSE_S)

@@ -19,6 +19,7 @@ from daq.units import symbol
 
 MAX_ADJUSTMENTS = 500  # of each kind in a run
 _MAX_AMOUNT = 1e6
+_SAME_JUMP_MS = 120_000
 
 _EXCLUDED = Text(
     "The readings of {name} from {start} to {end} are excluded: {count} in all.",
@@ -60,7 +61,8 @@ class Adjustments:
         def change(test: Test) -> tuple[Text, dict[str, Any]]:
             for run in (run for run in test.runs if run.specimen in chosen):
                 _check_room(run.exclusions)
-                run.exclusions.append(chosen[run.specimen])
+                run.exclusions.append(exclusion := chosen[run.specimen])
+                run.unsettle(exclusion.from_tick, exclusion.to_tick)
                 changed = run
             name = command.channel or command.rig
             text = _EXCLUDED.format(name=name, start=core.shown(start), end=core.shown(end), count=count)
@@ -98,7 +100,7 @@ class Adjustments:
         reply = await revising.revise(core, self._tests, test_id, "offset_recorded", command, change)
         runner = self._tests.runners.get(run.rig)
         if runner and (runner.test.id, runner.run.specimen) == (test_id, run.specimen):
-            core.alerts.resolve_all(runner.subject(doubts.topic(name, "")))
+            doubts.settle_alerts(runner, name)
             runner.gauges.forget_rests()
             if runner.load and runner.load.channel == name:
                 added = sum(offset.amount for offset in runner.run.offsets[len(run.offsets) :])
@@ -124,7 +126,11 @@ class Adjustments:
             offsets = [Offset(channel=name, from_tick=start, amount=command.amount)]
         _check_room(run.offsets)
         run.add_offsets(offsets)
-        run.forget(name, *JUMPS)
+        # An offset with a time of its own answers only for a jump at about that time.
+        settled = [
+            j for j in jumps if not command.time or abs(j.tick_ms - offsets[0].from_tick) <= _SAME_JUMP_MS
+        ]
+        run.doubts = [doubt for doubt in run.doubts if doubt not in settled]
         run.near_end = [other for other in run.near_end if other != name]
         amount, unit, first = (
             sum(offset.amount for offset in offsets),

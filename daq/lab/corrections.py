@@ -57,7 +57,7 @@ class Corrections:
             if stage.ended_by in (None, "time"):
                 raise InputError(f"Stage {stage.number} on {command.rig} has no verdict to withdraw.")
             runner.standing.withdraw()
-            stage.trusted_from = now
+            stage.distrust_before(now)
         reply = _record(runner, "stage_overridden", _OVERRIDDEN[command.verdict], command, evidence)
         return reply | ({"action": runner.standing.next_advice()} if stage.ended_by else {})
 
@@ -120,7 +120,7 @@ class Corrections:
     def _clear(self, runner: Runner, channel: str, *kinds: str) -> None:
         runner.run.forget(channel, *kinds)
         runner.gauges.forget_rests()
-        self._core.alerts.resolve_all(runner.subject(doubts.topic(channel, "")))
+        doubts.settle_alerts(runner, channel)
 
 
 def _record(

@@ -93,10 +93,19 @@ def alert(live: LiveRun, doubt: Doubt) -> None:
     )
 
 
+def settle_alerts(live: LiveRun, channel: str) -> None:
+    """Close a gauge's alerts whose doubts are gone."""
+    for kind, kinds in (("jump", JUMPS), ("stuck", ("stuck",)), ("at_end", ("at_end",))):
+        if not live.run.doubted(channel, *kinds):
+            live.settle(topic(channel, f"gauge_{kind}"))
+    if channel not in live.run.near_end or channel not in live.stage.gauges:
+        live.settle(topic(channel, "gauge_near_end"))
+
+
 def outlive(live: LiveRun, kind: str, channel: str, tick_ms: int) -> None:
     """The gauge works again, but what it showed meanwhile proves nothing."""
     if live.run.doubted(channel, kind):
         live.run.forget(channel, kind)
-        live.stage.trusted_from = tick_ms
+        live.stage.distrust_before(tick_ms)
         live.settle(topic(channel, f"gauge_{kind}"))
         live.save()

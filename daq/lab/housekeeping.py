@@ -127,7 +127,7 @@ class Housekeeping:
             core.emit("store_recovered", text, advice=_ON_RECOVERY, alert="urgent", evidence=evidence)
             for runner in self._tests.runners.values():
                 runner.standing.withdraw()
-                runner.stage.trusted_from = core.clock.tick_ms()
+                runner.stage.distrust_before(core.clock.tick_ms())
                 runner.tell("gap", _RECOVERED)
 
     def stopping(self) -> None:

@@ -62,6 +62,14 @@ class InstrumentCommands:
         if health.newest is not None and moment.tick_ms < health.newest.tick_ms:
             last = core.shown(health.newest.time_ms)
             raise FieldError({"time": f"{name} has a later reading already, at {last}. Enter them in order."})
+        if command.time and health.newest and moment.tick_ms == health.newest.tick_ms:
+            gaps = [
+                gap.seqs.get(name, (0, 0)) for user in self._tests.using(name) for gap in user.run.exclusions
+            ]
+            if not any(first <= health.newest.seq <= last for first, last in gaps):
+                raise FieldError(
+                    {"time": f"{name} has a reading at that time already. Exclude that one first."}
+                )
         if (closed := self._tests.last_used.get(name)) and moment.tick_ms <= closed[1]:
             raise FieldError({"time": f"{name} was then in test {closed[0]}, whose run is closed."})
         core.take(name, moment, observation)

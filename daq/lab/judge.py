@@ -21,7 +21,6 @@ class Window:
         self.role = until.role
         self.nm_per_unit = until.mm_per_unit * 1e6
         self.detector = Detector(until.criterion)
-        self.detector.stable = stage.stable
         self.forecaster = Forecaster(until.criterion, stage.tick_ms)
         self.newest_ms = -1
         self._run, self._stage = run, stage
@@ -81,6 +80,8 @@ class Judge:
         until = stage.until_stable
         self.window = Window(run, stage, until) if until else None
         self.peaks: dict[Role, float] = {}
+        self.crests: dict[Role, float] = {}  # the greatest that lasted two readings: a knock is no peak
+        self._previous: dict[Role, float] = {}
         self._run, self._stage = run, stage
         self._limits = [
             (
@@ -102,6 +103,9 @@ class Judge:
         met = None
         for until, lately in self._limits:
             if until.role == role:
+                if isinstance(until, UntilPeak):
+                    held = abs(value) if lately.maxlen == 1 else min(abs(value), self._previous.get(role, 0))
+                    self.crests[role], self._previous[role] = max(self.crests.get(role, 0), held), abs(value)
                 lately.append(self._is_past(until, value))
                 if met is None and len(lately) == lately.maxlen and all(lately):
                     met = until
@@ -109,7 +113,7 @@ class Judge:
 
     def _is_past(self, until: UntilPeak | UntilTravel, value: float) -> bool:
         if isinstance(until, UntilPeak):
-            peak = self.peaks[until.role]
+            peak = self.crests[until.role]
             return peak > until.floor and abs(value) <= peak * (1 - until.drop)
         start = self._run.value(self._stage, until.role, self._stage.baseline)
         return start is not None and abs(value - start) >= until.amount

@@ -158,7 +158,7 @@ class JumpWatch:
             run.doubts.remove(earlier[-1])
             self.restore_zero(earlier[-1])
             if earlier[-1].holds:
-                live.stage.trusted_from = leap.tick_ms
+                live.stage.distrust_before(leap.tick_ms)
             if len(earlier) == 1:
                 live.settle(topic)
         else:

@@ -16,6 +16,7 @@ from daq.lab.housekeeping import GAP_S, Housekeeping
 from daq.lab.instrument_commands import InstrumentCommands
 from daq.lab.outages import Outages
 from daq.lab.start_command import StartCommand
+from daq.lab.starting import decoding_of, period_of
 from daq.lab.state import ChannelState, LabState, RigState, SeriesState
 from daq.lab.tests import Reply, Tests
 from daq.records import iso_time
@@ -79,6 +80,8 @@ class Lab(Core):
         for task in self.tasks:
             task.cancel()
         await asyncio.gather(*self.tasks, return_exceptions=True)
+        for runner in self.tests.runners.values():
+            runner.save()
         self._housekeeping.stopping()
 
     def check_reload(self, config: Config) -> None:
@@ -93,14 +96,13 @@ class Lab(Core):
                 problems.append(f"rigs.{rig}: it is running test {runner.test.id}, and cannot be removed.")
             for name, probe in runner.probes.items():
                 new = config.channels.get(name)
-                kept = new is not None and (new.table.unit, new.manual) == (probe.unit, probe.manual)
-                if (
-                    not kept
-                    and name in self.config.channels
-                    and (probe.role != "gauges" or name in runner.stage.gauges)
-                ):
+                used = name in self.config.channels and (
+                    probe.role != "gauges" or name in runner.stage.gauges
+                )
+                if used and (new is None or decoding_of(new) != probe.decoding):
                     problems.append(
-                        f"channels.{name}: test {runner.test.id} uses it, so it must stay, in {probe.unit}."
+                        f"channels.{name}: test {runner.test.id} uses it, so it must stay, "
+                        "with its driver, unit and scale as they are."
                     )
         if problems:
             raise InputError(*problems)
@@ -114,6 +116,13 @@ class Lab(Core):
             )
             self.channels[name] = old[name] if kept else ChannelHealth(channel)
             self.channels[name].channel = channel
+        for runner in self.tests.runners.values():
+            if any(
+                name in config.channels and period_of(config.channels[name]) != probe.period_ms
+                for name, probe in runner.probes.items()
+            ):
+                runner.follow_config()
+                runner.reload()
 
     def rig_state(self, name: str, language: Language | None = None, forecast: bool = True) -> RigState:
         if runner := self.tests.runners.get(name):

@@ -72,6 +72,7 @@ class LiveRun:
                 baseline=dict(at.baseline),
                 gauges=list(gauges),
                 bridge_mm=before.bridge_mm if before else 0,
+                trusted_from=before.trusted_from if before else 0,  # a stage may be dated back
                 started_by=started_by,
             )
         )

@@ -111,6 +111,7 @@ class LoadWatch:
         if self._level is None:
             self._level, self._quiet = load, (tick_ms, dict(self._live.values))
             self.begin_stage()
+            self._live.save()
         departure, threshold = abs(load - self._level), self._threshold(load)
         if departure < threshold:
             if self.onset is not None:
@@ -202,13 +203,13 @@ class LoadWatch:
                 stage.started_by = "load"
                 self._retime(onset)
             else:
-                stage.trusted_from = onset.moment.tick_ms
+                stage.distrust_before(onset.moment.tick_ms)
                 live.save()
         elif self._begins_next(old, new):
             self._advance(onset)
             self._arrived_ms = tick_ms
         elif not stage.hands_on:
-            stage.trusted_from = onset.moment.tick_ms
+            stage.distrust_before(onset.moment.tick_ms)
             stage.load_n = old if stage.load_n is None else stage.load_n
             self._watch_drift(tick_ms)
             stage.awaits_load = self._chased = wanted is not None

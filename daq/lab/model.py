@@ -46,6 +46,7 @@ class Probe(_Stored):
     range: tuple[float, float] | None
     period_ms: int
     calibration: Calibration | None
+    decoding: str = ""  # the settings that decide which number a reply means
 
     @property
     def fresh_ms(self) -> int:
@@ -117,6 +118,7 @@ class Stage(_Stored):
     final: Values = {}
     peaks: dict[Role, float] = {}
     entries: dict[str, Any] = {}
+    revised: bool = False  # a later correction lies within its verdict's window
 
     @property
     def until_stable(self) -> UntilStable | None:
@@ -137,6 +139,9 @@ class Stage(_Stored):
     @property
     def first_tick(self) -> int:
         return max(self.tick_ms, self.baseline_tick + 1)
+
+    def distrust_before(self, tick_ms: int) -> None:
+        self.trusted_from = max(self.trusted_from, tick_ms)
 
     def as_at(self, last_ms: int, next_ms: int) -> None:
         """Put the verdict back, for a stage that ended at some moment between two ticks in the past."""
@@ -209,7 +214,16 @@ class Run(_Stored):
     def add_offsets(self, offsets: list[Offset]) -> None:
         self.offsets += offsets
         # The soil's own movement at that moment is cancelled too, so no window may span it.
-        self.stage.trusted_from = max(self.stage.trusted_from, *(offset.from_tick for offset in offsets))
+        for offset in offsets:
+            self.stage.distrust_before(offset.from_tick)
+            self.unsettle(offset.from_tick, offset.from_tick)
+
+    def unsettle(self, from_tick: int, to_tick: int) -> None:
+        """Mark the closed stages whose verdicts rested on readings that are now read otherwise."""
+        for stage in self.stages:
+            until, done = stage.until_stable, stage.done_tick
+            if until and done and stage.stable and stage.end_tick is not None:
+                stage.revised |= from_tick <= done and to_tick > done - until.criterion.window_ms
 
     def is_unmoved(self, channel: str, value: float) -> bool:
         return abs(value - self.stages[0].baseline.get(channel, value)) < MOVED_MM

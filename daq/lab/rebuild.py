@@ -29,7 +29,10 @@ class Rebuilt:
 def rebuild(
     reader: Reader, run: Run, stage: Stage, heads: Mapping[str, int], judged: Mapping[Role, int] | None
 ) -> Rebuilt:
-    """Samples newer than the `judged` ticks are left for the live path. With None there are none such."""
+    """Samples newer than the `judged` ticks are left for the live path.
+
+    With None, after a restart, only a hand-read gauge's last is: the stop may have come before its verdict.
+    """
     began = run.began_tick()
     before = latest(reader, run, began, stage.baseline_tick, heads)
     last = latest(reader, run, began, FOREVER, heads)
@@ -43,11 +46,19 @@ def rebuild(
         ticks = [last[probe.channel].tick_ms for probe in run.probes_of(stage, role) if probe.channel in last]
         if not ticks or max(ticks) < stage.first_tick:
             continue
-        seen = max(ticks) if judged is None else min(max(ticks), judged.get(role, stage.first_tick - 1))
+        hand_read = any(probe.manual for probe in run.probes_of(stage, role))
+        seen = (
+            max(ticks) - hand_read
+            if judged is None
+            else min(max(ticks), judged.get(role, stage.first_tick - 1))
+        )
         found.sampled[role] = seen
         if role in ("torque", "force"):
             for part in samples(reader, run, stage, role, None, seen, heads):
-                found.judge.peaks[role] = max(found.judge.peaks.get(role, 0), float(np.abs(part.value).max()))
+                sizes, judge = np.abs(part.value), found.judge
+                lasting = sizes if hand_read else np.minimum(sizes[1:], sizes[:-1])
+                judge.peaks[role] = float(sizes.max(initial=judge.peaks.get(role, 0)))
+                judge.crests[role] = float(lasting.max(initial=judge.crests.get(role, 0)))
         if window is not None and window.role == role:
             _refill(reader, run, stage, window, seen, heads)
             found.sampled[role] = max(window.newest_ms, stage.first_tick - 1)

@@ -86,10 +86,13 @@ class Reloader:
                 await asyncio.sleep(_RETRY_S)
                 self._waiting = []
                 heads = self._heads()
-        waiting, self._task, self._waiting = self._waiting, None, []
+        self._task = None
         live.settle("stage/unread")
         # The rest wait on if one of these begins another reload, which must not read them as well.
-        self._waiting = waiting
-        self._install(found)
-        while self._waiting and self._task is None:
-            self._take(self._waiting.pop(0))
+        try:
+            self._install(found)
+            while self._waiting and self._task is None:
+                self._take(self._waiting.pop(0))
+        finally:
+            if self._task is None:
+                self._waiting = []

@@ -67,7 +67,7 @@ class Reminders:
         if self._starved_since.pop(role, None) is not None:
             self._stalled.discard(role)
             self._live.settle(f"stage/stall/{role}")
-        if self._hand_read and role == self.lead and self._stage.until_entry is None:
+        if self._hand_read and role == self.lead and self.due_ms() != self._stage.reminded_tick:
             self._live.settle("stage/due")
         rate = self._stage.step.rate
         if rate is not None and rate.role == role and self._stage.ended_by is None:

@@ -32,6 +32,11 @@ _OWN_CRITERION = Text(
     "Ступени оценивались по критерию {used} вместо стандартного.",
     "Ступені оцінювалися за критерієм {used} замість стандартного.",
 )
+_REVISED = Text(
+    "{rig}, stage {n}: its verdict rested on readings that were corrected afterwards.",
+    "{rig}, ступень {n}: решение основано на отсчётах, которые позже были исправлены.",
+    "{rig}, ступінь {n}: рішення ґрунтувалося на відліках, які згодом було виправлено.",
+)
 _NOT_KEPT = Text(
     "The calibration was cut short, so later tests do not use it.",
     "Тарировка выполнена не полностью, поэтому в испытаниях она не используется.",
@@ -49,6 +54,7 @@ def calculate(core: Core, reader: Reader, test: Test) -> tuple[dict[str, Any], l
     except (ArithmeticError, ValueError):
         raise InputError("The numbers are too large or too small to calculate with.") from None
     own = [doubt_text(run, doubt) for run in test.runs for doubt in run.doubts if doubt.holds]
+    own += [_REVISED.format(rig=run.rig, n=s.number) for run in test.runs for s in run.stages if s.revised]
     if test.method != "monitor":
         own += [_OWN_CRITERION.format(used=run.criterion.text) for run in test.runs if run.criterion]
     if test.method == CALIBRATION_METHOD and not _is_whole(test):

@@ -14,6 +14,7 @@ from daq.lab.reloading import Reloader
 from daq.lab.reminders import Reminders
 from daq.lab.series import Sampler
 from daq.lab.standing import Standing
+from daq.lab.starting import decoding_of, period_of
 from daq.methods.base.steps import Role, Step
 from daq.records import GOOD, Observation, Reading, iso_time
 
@@ -45,8 +46,24 @@ class Runner(LiveRun):
         self.reloader.cancel()
         self.core.alerts.resolve_all(self.subject(""))
 
+    def follow_config(self) -> None:
+        """Take up new polling periods, and doubt a channel that was set up anew while the daemon was down."""
+        for name, probe in self.probes.items():
+            if channel := self.core.config.channels.get(name):
+                probe.period_ms = period_of(channel)
+                if probe.decoding != decoding_of(channel):
+                    probe.decoding = decoding_of(channel)
+                    self.standing.reopen()
+                    self.stage.distrust_before(self.core.clock.tick_ms())
+                    text, advice = verdicts.SET_UP_ANEW.format(name=name), verdicts.CHECK_SETTINGS
+                    evidence = {"deviation": "settings"}
+                    self.tell(
+                        "deviation", text, advice=advice, alert="urgent", channel=name, evidence=evidence
+                    )
+
     def resume(self) -> None:
         self._reset(Judge(self.run, self.stage))
+        self.follow_config()
         self.reloader.start(None)
 
     def reload(self) -> None:
@@ -55,8 +72,7 @@ class Runner(LiveRun):
 
     def judge_anew(self) -> None:
         """After a correction. A hand-read gauge's last sample counts again: the next may be hours off."""
-        if self.stage.ended_by != "override":
-            self.standing.withdraw()
+        self.standing.reopen()
         sampled = self.reminders.sampled
         self.reloader.start({role: tick - (role in self._hand_read) for role, tick in sampled.items()})
 

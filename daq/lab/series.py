@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.clock import Moment
 from daq.lab.model import Probe, Run, Stage
 from daq.methods.base.steps import Role
 from daq.store import Columns, Reader
@@ -112,6 +113,18 @@ def latest(
                     )
             end, span = start - 1, span * 16
     return found
+
+
+def by_labels(reader: Reader, run: Run, moment: Moment) -> Moment:
+    """Place a wall time in the last stage by the times that its readings carry."""
+    tick_ms = None
+    for probe in [probe for probe in run.probes if not probe.manual][:1]:
+        for part in reader.columns(probe.channel, from_tick=run.stage.tick_ms):
+            if len(before := np.flatnonzero(part.time_ms <= moment.time_ms)):
+                tick_ms = int(
+                    part.tick_ms[before[-1]] + min(moment.time_ms - part.time_ms[before[-1]], probe.period_ms)
+                )
+    return moment if tick_ms is None else Moment(moment.time_ms, tick_ms)
 
 
 def _usable(run: Run, probe: Probe, part: Columns, heads: Mapping[str, int] | None) -> Numbers:

@@ -84,6 +84,17 @@ class Standing:
                 evidence=window.evidence() | {"doubt": held[0].kind},
             )
 
+    def reopen(self) -> None:
+        """After a correction. Whoever heard of the verdict hears that it is gone; an override stands."""
+        was, window = self._stage.ended_by, self.judge.window
+        if was != "override":
+            self.withdraw()
+        if was == "stable" and window is not None:
+            self._live.tell(
+                "stage_moving", verdicts.REOPENED, advice=verdicts.WAIT, evidence=window.evidence()
+            )
+        self._live.save()
+
     def withdraw(self) -> None:
         """Take the verdict away: it rested on something that no longer stands."""
         stage = self._stage

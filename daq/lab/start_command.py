@@ -6,7 +6,7 @@ from typing import Any
 
 from daq.clock import Moment
 from daq.lab import revising, starting
-from daq.lab.commands import Start
+from daq.lab.commands import FieldError, Start
 from daq.lab.core import Core
 from daq.lab.live import Onset
 from daq.lab.model import OPEN_TEST, Run, Test, Values
@@ -64,6 +64,10 @@ class StartCommand:
             starting.new_run(core, test, rig, n, criterion) for rig, n in zip(rigs, specimens, strict=False)
         ]
         self._check_free(rigs)
+        for probe in (probe for run in runs for probe in run.probes):
+            closed = self._tests.last_used.get(probe.channel)
+            if command.time and closed and at.tick_ms < closed[1]:
+                raise FieldError({"time": f"{probe.channel} was then still in test {closed[0]}."})
         if not command.time:
             await self._refresh(runs)
         await core.store.flush()

@@ -7,6 +7,7 @@ from typing import Any, get_origin
 from pydantic import BaseModel, ValidationError
 
 from daq import units
+from daq.config.instruments import Channel
 from daq.lab.commands import FieldError, Start
 from daq.lab.core import Core
 from daq.lab.model import APPARATUS, Probe, Run, Test, Values
@@ -17,6 +18,7 @@ from daq.stabilization import Criterion, parse_criterion
 from daq.store import Reader
 from daq.typed import InputError, field_problems, suggestion
 
+_WIRING = {"address", "input", "stream"}
 _FORM_KEYS = {"natural_moisture_pct": "moisture_pct"}
 
 
@@ -104,6 +106,20 @@ def present_values(core: Core, run: Run) -> Values:
     return values
 
 
+def period_of(channel: Channel) -> int:
+    return max(1, round(channel.period_s * 1000))
+
+
+def decoding_of(channel: Channel) -> str:
+    """Moving an instrument to another address or input is a repair, and changes no number."""
+    kept = (
+        channel.options.model_dump(mode="json", exclude=_WIRING, exclude_defaults=True)
+        if channel.options
+        else {}
+    )
+    return json.dumps([channel.table.driver, channel.table.unit, kept], sort_keys=True)
+
+
 def _probe(core: Core, role: Role, name: str, counts_down: bool) -> Probe:
     channel = core.config.channels[name]
     table = channel.table
@@ -115,6 +131,7 @@ def _probe(core: Core, role: Role, name: str, counts_down: bool) -> Probe:
         unit=table.unit,
         factor=units.factor(table.unit, ROLE_UNITS[role]) * (-1 if counts_down else 1),
         range=table.range,
-        period_ms=max(1, round(channel.period_s * 1000)),
+        period_ms=period_of(channel),
+        decoding=decoding_of(channel),
         calibration=table.calibration,
     )

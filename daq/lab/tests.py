@@ -11,14 +11,14 @@ from daq.lab.live import Onset
 from daq.lab.model import OPEN_TEST, TEST, Test
 from daq.lab.record import load_test
 from daq.lab.runner import Runner
-from daq.lab.series import latest
+from daq.lab.series import by_labels, latest
 from daq.store import Reader
 from daq.text import Text
 from daq.typed import InputError, suggestion
 
 Reply = dict[str, Any]
 
-_LAST_USED = "hand-read-until"
+_LAST_USED = "channels-used-until"
 _READY_S = 30
 _JUST_STARTED_MS = 120_000
 _AT_STAGE = Text("{rig} is at stage {stage}.", "{rig}: ступень {stage}.", "{rig}: ступінь {stage}.")
@@ -45,7 +45,7 @@ class Tests:
     def __init__(self, core: Core) -> None:
         self.open: dict[str, Test] = {}
         self.runners: dict[str, Runner] = {}  # by rig
-        self.last_used: dict[str, tuple[str, int]] = {}  # by hand-read channel: a closed run's test and end
+        self.last_used: dict[str, tuple[str, int]] = {}  # by channel: its last closed run's test and end
         self.revising = asyncio.Lock()  # held from reading a test's record to writing it
         self._core = core
 
@@ -62,18 +62,20 @@ class Tests:
                 lost.append(test_id)
                 self._core.store.put(OPEN_TEST, test_id, None)
                 continue
-            test = self.open[test_id] = load_test(reader, test_id)
-            for run in (run for run in test.runs if not run.finished):
-                try:
-                    runner = self.runners[run.rig] = Runner(self._core, test, run)
-                except Exception as error:
-                    self._core.report_bug(error)  # one test that cannot be taken up must not stop the rest
-                    continue
-                runner.attach()
-                runner.resume()
-            if test.state == "closing":
-                self._core.spawn(self._conclude(test, None))
+            try:
+                self._take_up(load_test(reader, test_id))
+            except Exception as error:
+                self._core.report_bug(error)  # one test that cannot be taken up must not stop the rest
         return lost
+
+    def _take_up(self, test: Test) -> None:
+        self.open[test.id] = test
+        for run in (run for run in test.runs if not run.finished):
+            runner = self.runners[run.rig] = Runner(self._core, test, run)
+            runner.resume()
+            runner.attach()
+        if test.state == "closing":
+            self._core.spawn(self._conclude(test, None))
 
     def using(self, channel: str) -> list[Runner]:
         return [runner for runner in self.runners.values() if channel in runner.probes]
@@ -165,7 +167,7 @@ class Tests:
         run.complete = entered and runner.step_after(runner.judge.peaks, entries) is None
         runner.standing.close(at, entries, by, final=True)
         run.finished = True
-        self.last_used |= {p.channel: (test.id, run.stage.end_tick or 0) for p in run.probes if p.manual}
+        self.last_used |= {probe.channel: (test.id, run.stage.end_tick or 0) for probe in run.probes}
         self._core.store.put("lab", _LAST_USED, json.dumps(self.last_used))
         runner.detach()
         del self.runners[run.rig]
@@ -191,9 +193,12 @@ class Tests:
 
     async def _earlier(self, runner: Runner, typed: str) -> Onset:
         stage, at = runner.stage, self._core.parse_time(typed)
+        await self._core.store.flush()
+        if stage.time_at(at.tick_ms) != at.time_ms:
+            # The clock was set during the stage, or a stop was not counted.
+            at = await self._core.store.read(lambda reader: by_labels(reader, runner.run, at))
         if at.tick_ms <= stage.tick_ms:
             raise InputError(f"{typed!r} is not after the start of stage {stage.number}.")
-        await self._core.store.flush()
         found = await self._core.store.read(
             lambda reader: latest(reader, runner.run, stage.first_tick, at.tick_ms)
         )

@@ -56,6 +56,21 @@ UNSETTLED = Text(
     "испытание завершено при неустранённом сомнении.",
     "випробування завершено з неусунутим сумнівом.",
 )
+REOPENED = Text(
+    "the verdict is withdrawn, and the stage is judged anew.",
+    "решение отменено, ступень оценивается заново.",
+    "рішення скасовано, ступінь оцінюється заново.",
+)
+SET_UP_ANEW = Text(
+    "the settings of {name} were changed in mid-test, so its readings may be on another scale.",
+    "настройки {name} изменены во время испытания, масштаб отсчётов мог измениться.",
+    "налаштування {name} змінено під час випробування, масштаб відліків міг змінитися.",
+)
+CHECK_SETTINGS = Text(
+    "Put them back, or check the reading and record an offset.",
+    "Верните прежние настройки или проверьте отсчёт и запишите поправку.",
+    "Поверніть попередні налаштування або перевірте відлік і запишіть поправку.",
+)
 STARTED = Text("started.", "начата.", "розпочато.")
 LOADED = Text(
     "started by the load cell.", "начата по датчику нагрузки.", "розпочато за датчиком навантаження."
