@@ -13,6 +13,7 @@ from daq.config import load_config
 from daq.typed import InputError
 from drivers.modbus.client import ModbusPoll
 from simulators import ModbusDevice, MtSics, PtyWire, Register, TcpWire
+from tests.support import until
 from tests.support.machine import FakeMachine
 
 HOUR = 3600
@@ -62,14 +63,8 @@ class Polling:
     async def next(self, channel, quality="good", count=1):
         """The last of `count` observations of this quality from now on."""
         start = len(self.seen[channel])
-        await until(lambda: sum(seen.quality == quality for seen in self.seen[channel][start:]) >= count)
+        await until(lambda: sum(seen.quality == quality for seen in self.seen[channel][start:]) >= count, 60)
         return [seen for seen in self.seen[channel] if seen.quality == quality][-1]
-
-
-async def until(condition):
-    async with asyncio.timeout(60):
-        while not condition():  # noqa: ASYNC110
-            await asyncio.sleep(0.005)
 
 
 @pytest.fixture
@@ -147,7 +142,7 @@ async def test_a_hundred_dropped_connections_leak_nothing(polling):
             for _ in range(100):
                 wire.drop_connections()
                 await polling.next("a", count=2)
-            await until(lambda: in_use() == before)
+            await until(lambda: in_use() == before, 60)
             assert buses.pollers["bus"].stats.reopened >= 100
 
 
@@ -184,7 +179,7 @@ async def test_one_silent_device_of_three_is_backed_off_and_returns(polling, wir
         async with polling.of(bus(wire.port, timeout="0.9 s") + gauges, machine) as buses:
             buses.pollers["bus"]._alarms.set = skip
             ends_ms += polling.clock.tick_ms()
-            await until(lambda: polling.clock.tick_ms() >= ends_ms)
+            await until(lambda: polling.clock.tick_ms() >= ends_ms, 60)
             devices[1].silent = False
             assert (await polling.next("b", count=3)).value == 2
     assert min(sum(tick < ends_ms for tick in polling.ticks[name]) for name in "ac") >= 0.8 * 50

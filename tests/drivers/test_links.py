@@ -15,8 +15,8 @@ from drivers.api import BusSettings, LineSettings, LinkError
 from drivers.links import open_link
 from drivers.links.descriptor import MAX_BUFFER_BYTES
 from drivers.links.network import connect
-from tests.support import free_port
-from tests.support.far_end import HANG_UP, FarEnd, bus, channel, tcp_reply, until
+from tests.support import free_port, until
+from tests.support.far_end import HANG_UP, FarEnd, bus, channel, tcp_reply
 
 GAUGE = channel("mark10")
 REGISTER = channel("modbus", register=0, type="int16")

@@ -8,7 +8,8 @@ from pydantic import ValidationError
 
 from drivers.api import ActionError, BusSettings, LineSettings, LinkError
 from drivers.registry import clashes, plan_polls
-from tests.support.far_end import FarEnd, bus, channel, in_turn, rtu_reply, tcp_reply, until, with_crc
+from tests.support import until
+from tests.support.far_end import FarEnd, bus, channel, in_turn, rtu_reply, tcp_reply, with_crc
 
 SERIAL = BusSettings("/dev/adapter", LineSettings(), 0.3)
 

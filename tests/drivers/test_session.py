@@ -6,7 +6,8 @@ import random
 import pytest
 
 from drivers.api import ActionError
-from tests.support.far_end import PATIENT_S, FarEnd, bus, channel, in_turn, rtu_reply, until
+from tests.support import until
+from tests.support.far_end import PATIENT_S, FarEnd, bus, channel, in_turn, rtu_reply
 
 SHORT_S = 0.05
 

@@ -57,13 +57,6 @@ async def until_closed(reader):
     return received
 
 
-async def until(condition, seconds=30):
-    async with asyncio.timeout(seconds):
-        while not (value := condition()):  # noqa: ASYNC110
-            await asyncio.sleep(0.02)
-    return value
-
-
 class StingyBroker(socketserver.ThreadingTCPServer):
     """Answers all but publishes. It acknowledges those whose topics `acknowledges` returns true for."""
 

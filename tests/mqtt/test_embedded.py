@@ -11,8 +11,8 @@ from daq.config.mqtt import MqttConfig
 from daq.mqtt.embedded import broker as brokers
 from daq.mqtt.embedded.listener import MAX_CLIENTS, serve
 from daq.mqtt.link import Credentials, LinkError, Message
-from tests.mqtt.packets import ACCEPTED, connect, packet, publish, raw_client, subscribe, until, until_closed
-from tests.support import free_port
+from tests.mqtt.packets import ACCEPTED, connect, packet, publish, raw_client, subscribe, until_closed
+from tests.support import free_port, until
 
 DISCONNECT = b"\xe0\x00"
 

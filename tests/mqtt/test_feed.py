@@ -7,7 +7,7 @@ import pytest
 
 from daq.mqtt import feed as feeds
 from daq.mqtt.feed import Feed, read_readings
-from tests.mqtt.packets import until
+from tests.support import until
 from tests.support.stores import add, opened, spoil_block
 
 

@@ -10,7 +10,8 @@ import pytest
 from daq.config.mqtt import MqttConfig
 from daq.mqtt import claim, commands, states
 from tests.mqtt.labs import ROOT, bench, external, publishing
-from tests.mqtt.packets import StingyBroker, until
+from tests.mqtt.packets import StingyBroker
+from tests.support import until
 from tests.support.cable import Cable
 from tests.support.mosquitto import Mosquitto
 

@@ -6,8 +6,7 @@ import pytest
 import trustme
 
 from tests.mqtt.labs import bench, external, publishing, running
-from tests.mqtt.packets import until
-from tests.support import wait_for
+from tests.support import until, wait_for
 from tests.support.mosquitto import Mosquitto, Subscriber
 
 PASSWORD = "correct-horse-battery"

@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import asyncio
 import os
 import shutil
 import socket
@@ -41,10 +42,24 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def wait_for(condition, seconds=30):
     """The condition's first true value. The limit is generous: it catches a hang, not slowness."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"still false after {seconds} s"
         time.sleep(0.02)
+    return value
+
+
+async def until(condition, seconds=30):
+    """As `wait_for`, with the event loop running meanwhile."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still false after {seconds} s"
+        await asyncio.sleep(0.01)
     return value

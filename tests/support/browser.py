@@ -1,9 +1,8 @@
 """The whole daemon on the simulated lab, and real Chromium looking at its console."""
 
-import asyncio
 import contextlib
+import functools
 import os
-import time
 from unittest import mock
 
 import pypdf
@@ -14,6 +13,7 @@ from daq.config import load_config
 from daq.daemon import Daemon
 from daq.store import Reader
 from simulators.lab import SimulatedLab
+from tests import support
 from tests.support import free_port, need_program
 
 DESKTOP, PHONE = {"width": 1360, "height": 850}, {"width": 375, "height": 740}
@@ -32,12 +32,7 @@ _POLL_S = 0.1  # in real time, whatever the clock's speed
 expect.set_options(timeout=PATIENCE_S * 1000)
 
 
-async def until(condition):
-    deadline = time.monotonic() + PATIENCE_S
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"still false after {PATIENCE_S} s"
-        await asyncio.sleep(0.02)
-    return value
+until = functools.partial(support.until, seconds=PATIENCE_S)
 
 
 @contextlib.asynccontextmanager

@@ -3,17 +3,11 @@
 import json
 import os
 import signal
-import socket
 import subprocess
 import tomllib
 
 from daq.store import Reader
-from tests.support import SOILDAQ, free_port, soildaq, wait_for
-
-
-def listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+from tests.support import SOILDAQ, free_port, is_listening, soildaq, wait_for
 
 
 class Daemon:
@@ -62,7 +56,7 @@ class Daemon:
             )
         if wait:
             try:
-                wait_for(lambda: listening(self.web_port) or self.process.poll() is not None, 60)
+                wait_for(lambda: is_listening(self.web_port) or self.process.poll() is not None, 60)
                 assert self.process.poll() is None, self.log()
             except BaseException:
                 self.process.kill()

@@ -1,6 +1,5 @@
 """The far end of a pty or a socket, scripted byte by byte, for testing drivers without a simulator."""
 
-import asyncio
 import contextlib
 import os
 import pty
@@ -153,9 +152,3 @@ async def bus(port, *channels, timeout_s=PATIENT_S, trace=None, **settings):
         yield Bus(link, channels)
     finally:
         await link.close()
-
-
-async def until(condition):
-    async with asyncio.timeout(30):
-        while not condition():  # noqa: ASYNC110
-            await asyncio.sleep(0.005)

@@ -2,7 +2,6 @@
 
 import getpass
 import json
-import socket
 import subprocess
 import threading
 import time
@@ -10,12 +9,7 @@ from typing import NamedTuple
 
 from paho.mqtt import client as paho
 
-from tests.support import free_port, need_program, wait_for
-
-
-def is_listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+from tests.support import free_port, is_listening, need_program, wait_for
 
 
 class Mosquitto:
