@@ -7,13 +7,11 @@ import subprocess
 import pytest
 from pytest import approx
 
-from daq.typed import read_toml
 from simulators import MtSics, Pan, PtyWire
 from tests.support import SOILDAQ, soildaq, wait_for
-from tests.support.bench import WORKED
 from tests.support.daemon import Daemon
+from tests.support.sheets import EXPECTED
 
-EXPECTED = read_toml(WORKED / "expected.toml")
 EARLY = {"by": "technician", "reason": "a test cannot wait"}
 
 

@@ -1,12 +1,10 @@
 import json
-import tomllib
 
 import pytest
 
-from tests.support import ROOT, soildaq
+from tests.support import soildaq
+from tests.support.sheets import EXPECTED, WORKED
 
-WORKED = ROOT / "tests" / "worked"
-EXPECTED = tomllib.loads((WORKED / "expected.toml").read_text())
 SHEETS = sorted(set(WORKED.glob("*.toml")) - {WORKED / "expected.toml"})
 
 

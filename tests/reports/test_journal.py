@@ -8,17 +8,15 @@ from daq.reports.journal import SIMULATED, TYPED, sheet_journal
 from daq.reports.pdf import render_pdf
 from daq.reports.xlsx import render_xlsx
 from daq.text import LANGUAGES
-from daq.typed import read_toml
-from tests.support import ROOT
 from tests.support.journals import pdf_pages, worksheets
+from tests.support.sheets import EXPECTED, worked
 
-WORKED = ROOT / "tests" / "worked"
-METHODS = list(read_toml(WORKED / "expected.toml"))
+METHODS = list(EXPECTED)
 MADE = datetime.datetime(2026, 1, 5, 9, tzinfo=datetime.UTC)
 
 
 def journal_of(method_id, **changes):
-    return sheet_journal(*parse_sheet(read_toml(WORKED / f"{method_id}.toml") | changes), "Soil lab", MADE)
+    return sheet_journal(*parse_sheet(worked(method_id, **changes)), "Soil lab", MADE)
 
 
 def pdf_text(journal, language="en"):

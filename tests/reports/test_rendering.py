@@ -16,8 +16,9 @@ from daq.reports.plots import draw
 from daq.reports.xlsx import render_xlsx
 from daq.text import Text
 from daq.typed import InputError
-from tests.support import ROOT, soildaq
+from tests.support import soildaq
 from tests.support.journals import pdf_pages, worksheets
+from tests.support.sheets import WORKED
 
 same = Text.same
 MADE = datetime.datetime(2026, 1, 5, 9, tzinfo=datetime.UTC)
@@ -134,7 +135,7 @@ def test_a_failed_write_leaves_nothing_behind(tmp_path):
 
 def test_a_field_journal_has_its_covers_lines_and_a_third_signature(tmp_path):
     for name in ("j.pdf", "j.xlsx"):
-        sheet = ROOT / "tests/worked/vane-shear.toml"
+        sheet = WORKED / "vane-shear.toml"
         assert soildaq("report", sheet, "--output", tmp_path / name, "--language", "ru").returncode == 0
     cells = [cell.value for rows in worksheets(tmp_path / "j.xlsx").values() for row in rows for cell in row]
     for text in (" ".join(pdf_pages(tmp_path / "j.pdf")), cells):

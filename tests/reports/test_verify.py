@@ -16,9 +16,10 @@ from daq.reports.verify import check_seal
 from daq.store import Reader
 from daq.store.files import DATABASE
 from daq.typed import InputError
-from tests.support import ROOT, soildaq
+from tests.support import soildaq
 from tests.support.journals import departures_in, journal_of, pdf_pages
 from tests.support.lab import HOUR
+from tests.support.sheets import WORKED
 
 LEFT = "series = (SELECT id FROM series WHERE channel = 'left')"
 COPY = "INSERT INTO fresh SELECT NULL, series, {seq}, time_ms, tick_ms + 1, 9, 9, quality FROM fresh"
@@ -126,7 +127,7 @@ async def test_the_seal_outlives_saving_by_another_program(bench, tmp_path):
 
 def test_files_with_no_digest_are_refused_plainly(tmp_path):
     typed = tmp_path / "typed.pdf"
-    assert soildaq("report", ROOT / "tests/worked/moisture.toml", "--output", typed).returncode == 0
+    assert soildaq("report", WORKED / "moisture.toml", "--output", typed).returncode == 0
     with pytest.raises(InputError, match="carries no digest"):
         read_seal(typed)
     for data in (b"", b"PK\3\4 and no more", b"words", typed.read_bytes()[:2000]):

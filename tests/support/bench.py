@@ -4,10 +4,7 @@ import importlib
 
 from daq.methods import parse_sheet
 from daq.methods.base.guide import Answer
-from daq.typed import read_toml
-from tests.support import ROOT
 
-WORKED = ROOT / "tests" / "worked"
 REQUIRED_SETUP = {
     "tin_numbers": "1 2",
     "liquid_tin_numbers": "1",
@@ -21,10 +18,6 @@ REQUIRED_SETUP = {
     "standpipe_area_cm2": 0.1,
     "initial_head_cm": 80,
 }
-
-
-def worked(method, **changes):
-    return read_toml(WORKED / f"{method}.toml") | changes
 
 
 def outcome_of(keys):

@@ -2,7 +2,6 @@
 
 import json
 import math
-import tomllib
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ import pytest
 from daq.methods import get_method, parse_sheet
 from daq.methods.base.record import Row, RunRecord, StageRecord
 from daq.text import LANGUAGES
-from tests.support import ROOT
+from tests.support.sheets import EXPECTED, worked
 
 JOURNAL_MIN = np.array(
     [0, 0.25, 0.5, 1, 2, 5, 10, 20, 30, *range(60, 481, 60), 1440, 1920, 2880, 3360, 4320.0]
@@ -46,22 +45,17 @@ def calc(method_id, **keys):
     return outcome
 
 
-def warned(outcome):
-    return "\n".join(warning.en for warning in outcome.all_warnings())
-
-
 def override(key, value):
     return {"key": key, "value": value, "by": "engineer", "reason": "read by eye"}
 
 
 def worked_keys(method_id):
-    keys = tomllib.loads((ROOT / f"tests/worked/{method_id}.toml").read_text())
-    return {key: value for key, value in keys.items() if key != "method"}
+    return {key: value for key, value in worked(method_id).items() if key != "method"}
 
 
 def check_worked(method_id):
     values = calc(method_id, **worked_keys(method_id)).values()
-    expected = tomllib.loads((ROOT / "tests/worked/expected.toml").read_text())[method_id]
+    expected = EXPECTED[method_id]
     assert {key: values[key] for key in expected} == {
         key: pytest.approx(want["value"], abs=want["tolerance"]) for key, want in expected.items()
     }

@@ -2,23 +2,18 @@
 
 import dataclasses
 import math
-import tomllib
 
 import pytest
 
 from daq.methods import get_method, parse_sheet
 from daq.methods.base.record import Row, RunRecord, StageRecord
 from daq.text import LANGUAGES
-from tests.support import ROOT
-
-
-def worked(name):
-    return tomllib.loads((ROOT / "tests" / "worked" / f"{name}.toml").read_text())
+from tests.support.sheets import EXPECTED, worked
 
 
 def assert_matches_worked(method_id):
     outcome = calculated(worked(method_id))
-    for key, expected in worked("expected")[method_id].items():
+    for key, expected in EXPECTED[method_id].items():
         assert outcome.values()[key] == pytest.approx(expected["value"], abs=expected["tolerance"]), key
     assert outcome.all_warnings() == []
 
@@ -41,10 +36,6 @@ def _floats(value):
             yield from _floats(item)
     elif isinstance(value, float):
         yield value
-
-
-def warned(outcome):
-    return "\n".join(text.en for text in outcome.all_warnings())
 
 
 def override(key, value):

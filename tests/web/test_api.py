@@ -9,11 +9,10 @@ from pydantic import BaseModel
 
 from daq.lab.bench.record import bench_method_ids, guide_of
 from daq.methods import get_method, method_ids, parse_sheet
-from daq.typed import read_toml
 from daq.web.catalog import STATIC, form_of
 from daq.web.replies import dumps
 from daq.web.results import outcome_view
-from tests.support import ROOT
+from tests.support.sheets import worked
 from tests.web.served import START, get, post, served
 
 
@@ -146,7 +145,7 @@ async def test_while_the_disk_fails_the_console_is_still_served_and_told_why(ben
 
 @pytest.mark.parametrize("name", ["compression", "hydrometer", "sieve", "ring-shear", "shrinkage"])
 def test_worked_sheets_are_shown_with_each_result_once(name):
-    view = outcome_view(*parse_sheet(read_toml(ROOT / "tests" / "worked" / f"{name}.toml")), "ru")
+    view = outcome_view(*parse_sheet(worked(name)), "ru")
     labels = [(result["label"], result["unit"]) for result in json.loads(dumps(view))["results"]]
     assert labels
     assert len(labels) == len(set(labels))

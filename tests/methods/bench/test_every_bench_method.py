@@ -10,11 +10,11 @@ from pytest import approx
 from daq.methods import bench, get_method
 from daq.methods.base.fields import Sheet
 from daq.methods.base.guide import Answer
-from daq.typed import InputError, read_toml
-from tests.support.bench import REQUIRED_SETUP, WORKED, calc, guide_of, outcome_of, worked
+from daq.typed import InputError
+from tests.support.bench import REQUIRED_SETUP, calc, guide_of, outcome_of
+from tests.support.sheets import EXPECTED, worked
 
 METHODS = [m.name.replace("_", "-") for m in pkgutil.iter_modules(bench.__path__) if m.name[0] != "_"]
-EXPECTED = read_toml(WORKED / "expected.toml")
 
 
 def numbers(low, high):

@@ -10,7 +10,8 @@ from daq.methods.bench._water import settling_time_s
 from daq.methods.bench.hydrometer import temperature_correction
 from daq.typed import InputError
 from tests.support import shared_file
-from tests.support.bench import WORKED, calc, outcome_of, timers_s, walk, worked
+from tests.support.bench import calc, outcome_of, timers_s, walk
+from tests.support.sheets import WORKED, worked
 
 
 def sieve(retained, pan, **keys):

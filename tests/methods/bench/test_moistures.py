@@ -2,7 +2,8 @@ import pytest
 from pytest import approx
 
 from daq.methods.base.guide import Answer
-from tests.support.bench import calc, guide_of, timers_s, walk, worked
+from tests.support.bench import calc, guide_of, timers_s, walk
+from tests.support.sheets import worked
 
 HOUR = 3600
 

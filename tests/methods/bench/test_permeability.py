@@ -1,7 +1,8 @@
 import pytest
 from pytest import approx
 
-from tests.support.bench import calc, outcome_of, timers_s, walk, worked
+from tests.support.bench import calc, outcome_of, timers_s, walk
+from tests.support.sheets import worked
 
 FALLING = {"area_cm2": 60, "height_mm": 25, "standpipe_area_cm2": 0.126, "initial_head_cm": 80}
 

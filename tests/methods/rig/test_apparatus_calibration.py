@@ -1,7 +1,8 @@
 import pytest
 
 from daq.methods.rig._apparatus import apparatus_mm, filter_mm
-from tests.support.oedometer import Bench, calc, cut, steps, warned
+from tests.support.oedometer import Bench, calc, cut, steps
+from tests.support.sheets import warned
 
 METHOD = "apparatus-calibration"
 

@@ -4,7 +4,8 @@ import pytest
 from pydantic import ValidationError
 
 from daq.typed import InputError
-from tests.support.oedometer import Bench, calc, check_worked, cut, override, steps, warned, worked_keys
+from tests.support.oedometer import Bench, calc, check_worked, cut, override, steps, worked_keys
+from tests.support.sheets import warned
 
 ONE, TWO = "collapse-one-curve", "collapse-two-curves"
 ALIKE = {

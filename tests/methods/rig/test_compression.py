@@ -3,15 +3,8 @@ import pytest
 
 from daq.typed import InputError
 from tests.support import shared_file
-from tests.support.oedometer import (
-    calc,
-    check_worked,
-    noisy,
-    override,
-    warned,
-    worked_keys,
-    yielding_void_ratio,
-)
+from tests.support.oedometer import calc, check_worked, noisy, override, worked_keys, yielding_void_ratio
+from tests.support.sheets import warned
 
 METHOD = "compression"
 DOUBLING = [0.00625 * 2**n for n in range(10)]

@@ -5,7 +5,8 @@ import pytest
 from pydantic import ValidationError
 
 from daq.methods.base.record import Row
-from tests.support.oedometer import Bench, calc, cut, override, steps, terzaghi, warned
+from tests.support.oedometer import Bench, calc, cut, override, steps, terzaghi
+from tests.support.sheets import warned
 
 METHOD = "compression"
 

@@ -14,9 +14,9 @@ from tests.support.oedometer import (
     override,
     steps,
     terzaghi,
-    warned,
     worked_keys,
 )
+from tests.support.sheets import warned
 
 METHOD = "consolidation"
 

@@ -3,7 +3,8 @@ import itertools
 import pytest
 
 from daq.typed import InputError
-from tests.support.swell_shear import Bench, calculated, warned
+from tests.support.sheets import warned
+from tests.support.swell_shear import Bench, calculated
 
 HOUR = 3600
 SHEET = {

@@ -4,7 +4,8 @@ import math
 import numpy as np
 import pytest
 
-from tests.support.swell_shear import Bench, assert_matches_worked, calculated, override, warned, worked
+from tests.support.sheets import warned, worked
+from tests.support.swell_shear import Bench, assert_matches_worked, calculated, override
 
 
 def ring(**form):

@@ -3,7 +3,8 @@ import random
 
 import pytest
 
-from tests.support.swell_shear import Bench, assert_matches_worked, calculated, override, warned, worked
+from tests.support.sheets import warned, worked
+from tests.support.swell_shear import Bench, assert_matches_worked, calculated, override
 
 HOUR = 3600
 DRY_G = 200

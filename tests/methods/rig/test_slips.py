@@ -3,7 +3,8 @@
 import pytest
 from pytest import approx
 
-from tests.support.swell_shear import calculated, warned, worked
+from tests.support.sheets import warned, worked
+from tests.support.swell_shear import calculated
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ import random
 import pytest
 from pydantic import ValidationError
 
-from tests.support.swell_shear import Bench, assert_matches_worked, calculated, override, warned, worked
+from tests.support.sheets import warned, worked
+from tests.support.swell_shear import Bench, assert_matches_worked, calculated, override
 
 HOUR = 3600
 PRESSURES = (0.0025, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4)

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.support.swell_shear import Bench, assert_matches_worked, calculated, warned, worked
+from tests.support.sheets import warned, worked
+from tests.support.swell_shear import Bench, assert_matches_worked, calculated
 
 
 def plate(**form):

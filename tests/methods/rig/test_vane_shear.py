@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from tests.support.swell_shear import Bench, assert_matches_worked, calculated, warned, worked
+from tests.support.sheets import warned, worked
+from tests.support.swell_shear import Bench, assert_matches_worked, calculated
 
 MEDIUM_CM3 = 1545  # table 2
 
