@@ -25,6 +25,11 @@ def iso_time(time_ms: int) -> str:
     return f"{_iso_second(time_ms // 1000)}.{time_ms % 1000:03d}Z"
 
 
+def local_time(time_ms: int, zone: datetime.tzinfo | None) -> datetime.datetime:
+    """To the whole second. With no zone it is the PC's."""
+    return datetime.datetime.fromtimestamp(time_ms // 1000, datetime.UTC).astimezone(zone)
+
+
 class Observation(NamedTuple):
     """An instrument's answer in its channel's unit, before it has a `seq`."""
 

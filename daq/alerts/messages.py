@@ -1,13 +1,12 @@
 """The words of a message. They are plain text: Apprise escapes them for each service."""
 
-import datetime
 import unicodedata
 
 from daq.alerts.destinations import Destination
 from daq.alerts.ledger import Batch
 from daq.alerts.sending import Message
 from daq.config.tables import LabTable
-from daq.records import Event
+from daq.records import Event, local_time
 from daq.text import Text
 
 MAX_TITLE = 150
@@ -140,11 +139,7 @@ class Composer:
 
     def _time(self, time_ms: int) -> str:
         pattern = "%Y-%m-%d %H:%M %Z" if self._language == "en" else "%d.%m.%Y %H:%M %Z"
-        return lab_time(self._lab, time_ms).strftime(pattern)
-
-
-def lab_time(lab: LabTable, time_ms: int) -> datetime.datetime:
-    return datetime.datetime.fromtimestamp(time_ms / 1000, datetime.UTC).astimezone(lab.zone)
+        return local_time(time_ms, self._lab.zone).strftime(pattern)
 
 
 def _line(text: str, limit: int) -> str:

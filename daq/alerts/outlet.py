@@ -13,8 +13,8 @@ from daq.alerts import sending
 from daq.alerts.destinations import Destination, check_urls, heartbeat_url, read_destinations
 from daq.alerts.heartbeat import Heartbeat
 from daq.alerts.ledger import ACKNOWLEDGED, FAILING, Batch, Ledger, Record
-from daq.alerts.messages import Composer, lab_time
-from daq.records import Event
+from daq.alerts.messages import Composer
+from daq.records import Event, local_time
 from daq.store import Reader, StoreError
 from daq.text import Text
 
@@ -129,7 +129,7 @@ class AlertsOutlet:
         self._take_in()
         time_ms, now = lab.clock.now()
         hours = self._config.quiet_hours
-        quiet = hours is not None and hours.include(lab_time(lab.config.lab, time_ms).time())
+        quiet = hours is not None and hours.include(local_time(time_ms, lab.config.lab.zone).time())
         ledger.review(lab.alerts.open, now, quiet)
         for to in self._destinations:
             if to.name not in self._jobs and (batch := ledger.due(to, lab.alerts.open, now, quiet)):

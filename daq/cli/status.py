@@ -1,6 +1,5 @@
 """`soildaq status`, `tests` and `events`."""
 
-import datetime
 from typing import Annotated, Any
 
 import typer
@@ -11,7 +10,7 @@ from daq.cli.client import fetch
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.config.load import load_contact, load_lab
 from daq.lab.state import LabState
-from daq.records import iso_time
+from daq.records import iso_time, local_time
 from daq.typed import InputError, suggestion
 
 
@@ -84,7 +83,7 @@ def events(
         print_json([event.payload(lab.language) for event in found])
         return
     for event in found:
-        when = datetime.datetime.fromtimestamp(event.time_ms / 1000, datetime.UTC).astimezone(lab.zone)
+        when = local_time(event.time_ms, lab.zone)
         mark, words = " (simulated)" if event.simulated else "", board.plain(event.text[lab.language])
         print(f"{event.seq:>5}  {when:%Y-%m-%d %H:%M:%S}  {event.kind}{mark}  {words}")
 

@@ -4,8 +4,8 @@ import datetime
 
 from daq.lab.bench.model import ORIGINS, BenchSheet, Correction, Entry
 from daq.methods.base.outcome import Column
+from daq.records import local_time
 from daq.reports import words
-from daq.reports.display import local_time
 from daq.reports.document import Grid, Item
 from daq.text import Text
 from daq.units import symbol

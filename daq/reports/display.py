@@ -26,10 +26,6 @@ def date_text(when: datetime.date, language: Language) -> str:
     return f"{day} {when:%H:%M:%S}" if isinstance(when, datetime.datetime) else day
 
 
-def local_time(time_ms: int, zone: datetime.tzinfo | None) -> datetime.datetime:
-    return datetime.datetime.fromtimestamp(time_ms // 1000, datetime.UTC).astimezone(zone)
-
-
 def printable(words: str) -> str:
     return _CONTROLS.sub(" ", words)
 

@@ -8,8 +8,8 @@ from daq.lab.digest import Tally
 from daq.lab.model import TEST, Probe, Run, Test
 from daq.lab.results import APPARATUS_VALID_DAYS
 from daq.methods.base.outcome import Column
+from daq.records import local_time
 from daq.reports import words
-from daq.reports.display import local_time
 from daq.reports.document import Grid, Item
 from daq.reports.stages import rig_name, specimen_number
 from daq.store import Reader

@@ -10,9 +10,8 @@ import numpy as np
 from daq.lab.digest import Stretch, Tally
 from daq.lab.model import Probe, Run, Test
 from daq.methods.base.outcome import Column
-from daq.records import Event
+from daq.records import Event, local_time
 from daq.reports import words
-from daq.reports.display import local_time
 from daq.reports.document import Grid, Item
 from daq.store import Reader
 from daq.store.reader import END

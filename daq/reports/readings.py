@@ -11,8 +11,8 @@ from daq.methods.base.method import Workings
 from daq.methods.base.outcome import Axis, Column, Plot, Series
 from daq.methods.base.record import Row, RunRecord, StageRecord
 from daq.methods.base.steps import ROLE_UNITS, Role
+from daq.records import local_time
 from daq.reports import words
-from daq.reports.display import local_time
 from daq.reports.document import Grid, Item
 from daq.store import Reader
 from daq.text import Text

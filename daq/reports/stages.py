@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from daq.lab.model import Run, Stage, Test
 from daq.methods.base.outcome import Column
-from daq.records import Event
+from daq.records import Event, local_time
 from daq.reports import words
-from daq.reports.display import local_time
 from daq.reports.document import Grid, Item
 from daq.text import Text
 from daq.units import duration_text

@@ -15,8 +15,8 @@ from daq.methods import get_method
 from daq.methods.base.fields import Sample, Sheet
 from daq.methods.base.keys import keys_of
 from daq.methods.base.method import Method
+from daq.records import local_time
 from daq.reports import bench_entries, equipment, history, readings, stages, words
-from daq.reports.display import local_time
 from daq.reports.document import Facts, Grid, Journal, Notes, fact
 from daq.reports.entries import facts_of, head_of
 from daq.reports.journal import SIMULATED, TYPED, add_blanks, add_sheet

@@ -1,6 +1,5 @@
 """From a stored bench sheet to its method's sheet. This needs no daemon."""
 
-import datetime
 import importlib
 import pkgutil
 import zoneinfo
@@ -12,6 +11,7 @@ from daq.methods import bench, parse_sheet
 from daq.methods.base.fields import Sheet
 from daq.methods.base.guide import Answer, Guide, Progress
 from daq.methods.base.method import Method
+from daq.records import local_time
 from daq.store import Reader
 from daq.typed import InputError, suggestion
 
@@ -51,13 +51,12 @@ def progress_of(stored: BenchSheet) -> Progress:
 
 def sheet_of(stored: BenchSheet, zone: zoneinfo.ZoneInfo | None = None) -> tuple[Method[Any], Sheet]:
     measured = any(entry.origin == "instrument" for entry in stored.entries.values())
-    started = datetime.datetime.fromtimestamp(stored.started_ms / 1000, datetime.UTC).astimezone(zone)
     return parse_sheet(
         progress_of(stored).keys
         | {
             "method": stored.method,
             "origin": "simulated" if stored.simulated else "measured" if measured else "typed",
-            "date": started.date(),
+            "date": local_time(stored.started_ms, zone).date(),
             "operator": stored.operator,
         }
     )
