@@ -139,6 +139,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f" Did you mean {folded[close[0]]!r}?" if close else ""
 
 
+def no_such(kind: str, name: str, known: Iterable[str]) -> str:
+    return f"There is no {kind} {name!r}.{suggestion(name, known)}"
+
+
 def field_problems(error: ValidationError, model: type[BaseModel]) -> dict[str, str]:
     """Each error's dotted key with its cause. List items count from 1."""
     problems: dict[str, str] = {}

@@ -7,7 +7,7 @@ from daq.alerts import heartbeat, sending
 from daq.alerts.destinations import Destination, heartbeat_url, read_destinations, url_problem
 from daq.alerts.messages import Composer
 from daq.config import Config
-from daq.typed import InputError, suggestion
+from daq.typed import InputError, no_such
 
 _HEARTBEAT = "heartbeat"
 
@@ -25,7 +25,7 @@ async def try_destinations(config: Config, only: str | None = None) -> list[Tria
     if not names:
         raise InputError(f'{config.path} names no destination. Add one under [alerts], as urls = ["…"].')
     if only is not None and only not in names:
-        raise InputError(f"There is no destination {only!r}.{suggestion(only, names)}")
+        raise InputError(no_such("destination", only, names))
     trials = [_try(config, each) for each in destinations if only in (None, each.name)]
     if beat and only in (None, _HEARTBEAT):
         trials.append(_try_heartbeat(beat))

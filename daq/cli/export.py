@@ -18,7 +18,7 @@ from daq.store import Reader
 from daq.store.csv_export import EXCEL, PLAIN, CsvStyle, channel_csv, table_csv
 from daq.store.files import DATABASE
 from daq.store.reader import END
-from daq.typed import InputError, iso_date_first, suggestion
+from daq.typed import InputError, iso_date_first, no_such
 
 _SEPARATORS = {",": ",", ";": ";", "|": "|", "\t": "\t", "tab": "\t", "\\t": "\t"}
 
@@ -77,8 +77,7 @@ def _channel(
             stored = reader.channels()
     if channel not in stored:
         if channel not in (configured := load_config(config).channels):
-            hint = suggestion(channel, [*configured, *stored])
-            raise InputError(f"There is no channel {channel!r}.{hint}")
+            raise InputError(no_such("channel", channel, [*configured, *stored]))
         print(f"{folder} holds no readings of {channel} yet.", file=sys.stderr)
     return channel_csv(folder, channel, style, raw=raw, from_ms=from_ms, before_ms=before_ms)
 

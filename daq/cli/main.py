@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from daq.typed import InputError, suggestion
+from daq.typed import InputError, no_such
 
 # By panel of the help, each name's "module:function" or "module:typer_app", under daq.cli.
 COMMANDS = {
@@ -86,7 +86,7 @@ def main() -> None:
             print(f"soildaq {version('soildaq')}")
             return
         if asked not in _PLACES and not asked.startswith("-"):
-            raise InputError(f"There is no command {asked!r}.{suggestion(asked, _PLACES)}")
+            raise InputError(no_such("command", asked, _PLACES))
         app = build([asked] if asked in _PLACES else list(_PLACES))
         code = app(sys.argv[1:] or ["--help"], prog_name="soildaq", standalone_mode=False)
         sys.exit(code if isinstance(code, int) else 0)

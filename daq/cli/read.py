@@ -13,7 +13,7 @@ from daq.clock import Clock
 from daq.config import Config, load_config
 from daq.config.load import load_contact
 from daq.records import DISCONNECTED, GOOD, Observation, iso_time
-from daq.typed import InputError, suggestion
+from daq.typed import InputError, no_such
 from drivers.api import LinkError
 from drivers.links import open_link
 from drivers.registry import plan_polls
@@ -32,8 +32,7 @@ def read(
     except DaemonDownError:
         settings = load_config(config)
         if channel not in settings.channels:
-            hint = suggestion(channel, settings.channels)
-            raise InputError(f"There is no channel {channel!r}.{hint}") from None
+            raise InputError(no_such("channel", channel, settings.channels)) from None
         if settings.channels[channel].manual:
             raise
         reply = asyncio.run(_directly(settings, channel))

@@ -11,7 +11,7 @@ from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
 from daq.config.load import load_contact, load_lab
 from daq.lab.state import LabState
 from daq.records import iso_time, local_time
-from daq.typed import InputError, suggestion
+from daq.typed import InputError, no_such
 
 
 def status(
@@ -24,7 +24,7 @@ def status(
     state = fetch(settings, "/api/status")
     if rig is not None:
         if rig not in (names := [each["rig"] for each in state["rigs"]]):
-            raise InputError(f"There is no rig {rig!r}.{suggestion(rig, names)}")
+            raise InputError(no_such("rig", rig, names))
         state["rigs"] = [each for each in state["rigs"] if each["rig"] == rig]
         state["alerts"] = [each for each in state["alerts"] if each["rig"] in (rig, None)]
     if as_json:

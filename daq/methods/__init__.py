@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from daq.methods import bench, rig
 from daq.methods.base.fields import Sheet
 from daq.methods.base.method import Method
-from daq.typed import InputError, sentences, suggestion
+from daq.typed import InputError, no_such, sentences
 
 
 @functools.cache
@@ -31,7 +31,7 @@ def method_ids() -> list[str]:
 def get_method(method_id: str) -> Method[Any]:
     """Imported on first use: a daemon pays only for the methods that its lab runs."""
     if method_id not in _modules():
-        raise InputError(f"There is no method {method_id!r}.{suggestion(method_id, _modules())}")
+        raise InputError(no_such("method", method_id, _modules()))
     method: Method[Any] = importlib.import_module(_modules()[method_id]).METHOD
     return method
 

@@ -9,7 +9,7 @@ from daq.lab.state import LabState
 from daq.store.files import StoreError
 from daq.store.reader import END, Reader
 from daq.text import Language
-from daq.typed import suggestion
+from daq.typed import no_such
 from daq.web.identity import fingerprint
 from daq.web.logins import Logins
 from daq.web.replies import USER, Refusal, language_of, reply, whole_number
@@ -92,7 +92,7 @@ def known_channel(lab: Lab, request: web.Request) -> str:
     """The address's channel, which may be one that is no longer in the configuration."""
     name, known = request.match_info["name"], {*lab.config.channels, *lab.store.committed.channels}
     if name not in known:
-        raise Refusal(404, f"There is no channel {name!r}.{suggestion(name, known)}")
+        raise Refusal(404, no_such("channel", name, known))
     return name
 
 

@@ -8,7 +8,7 @@ from daq.lab.core import Core
 from daq.methods.base.guide import Progress, Prompt
 from daq.store import Reader
 from daq.text import Text
-from daq.typed import InputError, suggestion
+from daq.typed import InputError, no_such
 
 # More than can be changed between two commits, so that a read from the store is never the older copy.
 _RECENT = 64
@@ -41,7 +41,7 @@ class Sheets:
             stored = await self._lab.store.read(lambda reader: find_sheet(reader, sheet_id))
         sheet = self.open.get(sheet_id) or self._recent.get(sheet_id) or stored
         if sheet is None:
-            raise InputError(f"There is no bench sheet {sheet_id!r}.{suggestion(sheet_id, self.open)}")
+            raise InputError(no_such("bench sheet", sheet_id, self.open))
         return sheet
 
     def prompt(self, sheet: BenchSheet) -> Prompt | None:
