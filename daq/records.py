@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from daq.text import Language, Text
 
 GOOD = "good"
+UNSETTLED = "unsettled"
 OUT_OF_RANGE = "out_of_range"
 DISCONNECTED = "disconnected"
 

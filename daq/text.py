@@ -40,6 +40,9 @@ class Text:
         return Text(*(between.join(part[language] for part in (self, *others)) for language in LANGUAGES))
 
 
+YES, NO = Text("yes", "да", "так"), Text("no", "нет", "ні")
+
+
 @dataclass(frozen=True, slots=True)
 class _LocalNumber:
     value: float

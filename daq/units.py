@@ -5,9 +5,9 @@ import re
 
 from daq.text import Text
 
-_GRAVITY = 9.80665
+GRAVITY = 9.80665
 _POUND_G = 453.59237
-_POUND_FORCE_N = _POUND_G * _GRAVITY / 1000
+_POUND_FORCE_N = _POUND_G * GRAVITY / 1000
 
 # Each kind's first unit is the one that methods and rigs work in.
 KINDS: dict[str, dict[str, float]] = {
@@ -16,8 +16,8 @@ KINDS: dict[str, dict[str, float]] = {
         "N": 1,
         "mN": 0.001,
         "kN": 1000,
-        "gf": _GRAVITY / 1000,
-        "kgf": _GRAVITY,
+        "gf": GRAVITY / 1000,
+        "kgf": GRAVITY,
         "ozf": _POUND_FORCE_N / 16,
         "lbf": _POUND_FORCE_N,
     },
@@ -27,10 +27,10 @@ KINDS: dict[str, dict[str, float]] = {
         "Nmm": 0.001,
         "kNm": 1000,
         "kNcm": 10,
-        "kgfm": _GRAVITY,
-        "kgfcm": _GRAVITY / 100,
-        "kgfmm": _GRAVITY / 1000,
-        "gfcm": _GRAVITY / 100_000,
+        "kgfm": GRAVITY,
+        "kgfcm": GRAVITY / 100,
+        "kgfmm": GRAVITY / 1000,
+        "gfcm": GRAVITY / 100_000,
         "ozfin": _POUND_FORCE_N / 16 * 0.0254,
         "lbfin": _POUND_FORCE_N * 0.0254,
         "lbfft": _POUND_FORCE_N * 0.3048,

@@ -8,10 +8,8 @@ from babel.dates import format_date
 from daq.methods.base.outcome import Axis, Column
 from daq.numbers import NOTHING, number_text
 from daq.reports.document import Fact, Item
-from daq.text import Language, Text
+from daq.text import NO, YES, Language, Text
 from daq.units import symbol
-
-YES, NO = Text("yes", "да", "так"), Text("no", "нет", "ні")
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 

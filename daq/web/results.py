@@ -8,10 +8,8 @@ from daq.methods.base.fields import Sheet
 from daq.methods.base.method import Method
 from daq.methods.base.outcome import Axis, Choice, Plot, Result
 from daq.numbers import NOTHING, number_text
-from daq.text import Language, Text
+from daq.text import NO, YES, Language, Text
 from daq.units import symbol
-
-_YES, _NO = Text("yes", "да", "так"), Text("no", "нет", "ні")
 
 
 def outcome_view(method: Method[Any], sheet: Sheet, language: Language) -> dict[str, Any]:
@@ -36,7 +34,7 @@ def _result(result: Result, language: Language) -> dict[str, Any]:
         if isinstance(value, Choice):
             return value.text[language]
         if isinstance(value, bool):
-            return (_YES if value else _NO)[language]
+            return (YES if value else NO)[language]
         return NOTHING if value is None else number_text(value, language, result.places, result.figures)
 
     value = result.value

@@ -9,7 +9,7 @@ from daq.lab.bench.commands import BenchWeigh
 from daq.lab.bench.pan import Outflow, Shown, Weighing
 from daq.lab.core import Core
 from daq.methods.base.guide import Prompt
-from daq.records import GOOD, Observation, Reading
+from daq.records import GOOD, UNSETTLED, Observation, Reading
 from daq.typed import InputError
 
 # In real seconds. Whoever asked has walked away by then, and the next thing on the pan is not theirs.
@@ -115,7 +115,7 @@ class Balances:
         if claim is None or self._lapsed(claim, reading.tick_ms):
             return
         grams = None
-        if reading.value is not None and reading.quality in (GOOD, "unsettled"):
+        if reading.value is not None and reading.quality in (GOOD, UNSETTLED):
             grams = round(reading.value * units.factor(reading.unit, "g"), 6)
         times = reading.tick_ms / 1000, self._lab.clock.real_s(reading.tick_ms)
         value = claim.watch.see(Shown(grams, reading.quality == GOOD, observation.printed, *times))

@@ -11,7 +11,7 @@ from daq.methods.base.outcome import Axis, Column, Outcome, Plot, Result, Series
 from daq.methods.base.record import RunRecord, StageRecord
 from daq.methods.base.steps import Step, UntilStable
 from daq.stabilization import parse_criterion
-from daq.text import Text
+from daq.text import NO, YES, Text
 from daq.typed import Number
 
 _CRITERION = Text("Stabilization criterion", "Критерий стабилизации", "Критерій стабілізації")
@@ -26,7 +26,6 @@ _TOTAL = Text("Total deformation", "Общая деформация", "Зага�
 _STABILIZED = Text("Stabilized", "Стабилизация", "Стабілізація")
 _READINGS = Text("Readings", "Отсчёты", "Відліки")
 _CURVE = Text("Deformation against time", "Деформация во времени", "Деформація в часі")
-_YES, _NO = Text("yes", "да", "так"), Text("no", "нет", "ні")
 _NO_READINGS = Text("There are no readings.", "Нет отсчётов.", "Немає відліків.")
 _UNSTABLE = Text(
     "Stage {n} has not met the criterion.",
@@ -78,7 +77,7 @@ def calculate(sheet: MonitorSheet) -> Outcome:
             (stage.rows[-1].time_min / 60, stage.rows[-1].deformation_mm) if stage.rows else (0, None)
         )
         total_h, total_mm = total_h + length_h, total_mm + (moved or 0)
-        summary.append([number, stage.load_n, length_h, moved, total_mm, _YES if stage.stabilized else _NO])
+        summary.append([number, stage.load_n, length_h, moved, total_mm, YES if stage.stabilized else NO])
     in_stage, total = Column(_IN_STAGE, "mm", 3), Column(_TOTAL, "mm", 3)
     outcome.results += [
         Result(
