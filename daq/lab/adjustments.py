@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from daq.lab import doubts, revising
-from daq.lab.commands import AddOffset, Exclude
+from daq.lab.commands import AddOffset, Exclude, Reply
 from daq.lab.core import Core
 from daq.lab.model import JUMPS, Exclusion, Offset, Run, Test
 from daq.lab.series import FOREVER
-from daq.lab.tests import Reply, Tests
+from daq.lab.tests import Tests
 from daq.records import iso_time
 from daq.store import Reader
 from daq.text import Text

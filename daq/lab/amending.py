@@ -3,12 +3,12 @@
 from typing import Any
 
 from daq.lab import starting
-from daq.lab.commands import Amend
+from daq.lab.commands import Amend, Reply
 from daq.lab.core import Core
 from daq.lab.model import Stage, Test
 from daq.lab.record import procedure_of
 from daq.lab.revising import revise
-from daq.lab.tests import Reply, Tests
+from daq.lab.tests import Tests
 from daq.methods.base.fields import Override
 from daq.text import Text
 from daq.typed import InputError

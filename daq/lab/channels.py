@@ -2,10 +2,9 @@
 
 from daq.config.instruments import Channel
 from daq.lab.state import ChannelState
-from daq.records import DISCONNECTED, GOOD, Observation, Reading, iso_time
+from daq.records import DISCONNECTED, GOOD, UNSETTLED, Observation, Reading, iso_time
 
 _OFFLINE_AFTER = 3  # readings in a row with no number
-_UNSETTLED = "unsettled"
 
 
 class ChannelHealth:
@@ -27,7 +26,7 @@ class ChannelHealth:
 
     def add(self, reading: Reading, observation: Observation) -> None:
         self.newest, self.detail = reading, observation.detail
-        if reading.quality not in (GOOD, _UNSETTLED):
+        if reading.quality not in (GOOD, UNSETTLED):
             self.errors += 1
             self.last_fault = reading.time_ms, observation.detail or reading.quality, reading.quality
         if reading.value is not None:

@@ -12,6 +12,7 @@ MAX_NESTING = 12
 
 Word = Annotated[str, Field(min_length=1, max_length=200)]
 Reason = Annotated[str, Field(min_length=1, max_length=1000)]
+Reply = dict[str, Any]
 
 
 class FieldError(InputError):

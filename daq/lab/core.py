@@ -11,11 +11,12 @@ from daq.clock import Clock, Moment
 from daq.config import Config
 from daq.lab.channels import ChannelHealth
 from daq.lab.events import Events
+from daq.lab.model import TEST, Test
 from daq.lab.times import parse_time
-from daq.records import Observation, Reading
+from daq.records import Observation, Reading, local_time
 from daq.store import Store
 from daq.text import Language, Text
-from daq.typed import InputError, suggestion
+from daq.typed import InputError, no_such
 
 Listener = Callable[[Reading, Observation], None]
 
@@ -67,7 +68,7 @@ class Core:
 
     def channel(self, name: str) -> ChannelHealth:
         if name not in self.channels:
-            raise InputError(f"There is no channel {name!r}.{suggestion(name, self.channels)}")
+            raise InputError(no_such("channel", name, self.channels))
         return self.channels[name]
 
     def take(self, channel: str, moment: Moment, observation: Observation) -> None:
@@ -98,6 +99,9 @@ class Core:
     def unlisten(self, channel: str, listener: Listener) -> None:
         self._listeners[channel] = tuple(one for one in self._listeners.get(channel, ()) if one != listener)
 
+    def save(self, test: Test) -> None:
+        self.store.put(TEST, test.id, test.model_dump_json())
+
     def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
         def done(task: asyncio.Task[None]) -> None:
             self.tasks.discard(task)
@@ -120,7 +124,7 @@ class Core:
             )
 
     def local(self, time_ms: int) -> datetime.datetime:
-        return datetime.datetime.fromtimestamp(time_ms / 1000, datetime.UTC).astimezone(self.config.lab.zone)
+        return local_time(time_ms, self.config.lab.zone)
 
     def shown(self, time_ms: int) -> str:
         return f"{self.local(time_ms):%Y-%m-%d %H:%M:%S}"

@@ -3,12 +3,12 @@
 from typing import Any
 
 from daq.lab import doubts, starting
-from daq.lab.commands import Accept, ChangeCriterion, DropGauge, OverrideVerdict, Signed
+from daq.lab.commands import Accept, ChangeCriterion, DropGauge, OverrideVerdict, Reply, Signed
 from daq.lab.core import Core
 from daq.lab.model import JUMPS
 from daq.lab.revising import signed
 from daq.lab.runner import Runner
-from daq.lab.tests import Reply, Tests
+from daq.lab.tests import Tests
 from daq.text import Text
 from daq.typed import InputError
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
-from daq.lab.commands import Command, FieldError, parse_json
+from daq.lab.commands import Command, FieldError, Reply, parse_json
 from daq.lab.core import Core
 from daq.store import Reader, StoreError
 from daq.text import Language, Text
@@ -22,7 +22,6 @@ _DONE = "command"
 _FOLLOW_UP_S = 20
 _LONGEST_ID = 200
 
-Reply = dict[str, Any]
 CommandT = TypeVar("CommandT", bound=Command)
 Handler = Callable[[Any], Awaitable[Reply]]
 

@@ -1,10 +1,10 @@
 """Commands to one channel: read it now, enter a hand-read value, zero or tare it."""
 
-from daq.lab.commands import Enter, FieldError, Read, Zero
+from daq.lab.commands import Enter, FieldError, Read, Reply, Zero
 from daq.lab.core import Core
 from daq.lab.model import Offset
 from daq.lab.runner import Runner
-from daq.lab.tests import Reply, Tests
+from daq.lab.tests import Tests
 from daq.records import GOOD, Reading, iso_time
 from daq.store import Reader
 from daq.text import Text

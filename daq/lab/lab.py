@@ -9,6 +9,7 @@ from daq.lab import commands, rig_state
 from daq.lab.adjustments import Adjustments
 from daq.lab.amending import amend
 from daq.lab.channels import ChannelHealth
+from daq.lab.commands import Reply
 from daq.lab.core import Core, Instruments
 from daq.lab.corrections import Corrections
 from daq.lab.dispatcher import Dispatcher
@@ -18,11 +19,11 @@ from daq.lab.outages import Outages
 from daq.lab.start_command import StartCommand
 from daq.lab.starting import decoding_of, period_of
 from daq.lab.state import ChannelState, LabState, RigState, SeriesState
-from daq.lab.tests import Reply, Tests
+from daq.lab.tests import Tests
 from daq.records import iso_time
 from daq.store import Reader, Store
 from daq.text import Language, Text
-from daq.typed import InputError, suggestion
+from daq.typed import InputError, no_such
 
 TICK_S = 0.25
 _RIGS_IN_A_TURN, _CHANNELS_IN_A_TURN = 32, 256
@@ -182,7 +183,7 @@ class Lab(Core):
         if command.rig is not None:
             names, state.rigs = [r.rig for r in state.rigs], [r for r in state.rigs if r.rig == command.rig]
             if not state.rigs:
-                raise InputError(f"There is no rig {command.rig!r}.{suggestion(command.rig, names)}")
+                raise InputError(no_such("rig", command.rig, names))
         return {"status": state.model_dump(mode="json")}
 
     async def _ack(self, command: commands.Ack) -> Reply:

@@ -7,14 +7,14 @@ from typing import Any
 
 from daq.clock import Moment
 from daq.lab.core import Core
-from daq.lab.model import TEST, Run, Stage, Starter, Test, Values
+from daq.lab.model import Run, Stage, Starter, Test, Values
 from daq.lab.record import procedure_of, stage_record
 from daq.methods.base.record import RunRecord
 from daq.methods.base.steps import Role, Step, UntilStable
 from daq.records import Event, Urgency
 from daq.text import Text
+from daq.units import GRAVITY
 
-_GRAVITY = 9.80665
 _WHERE = Text("{rig}, stage {stage}:", "{rig}, ступень {stage}:", "{rig}, ступінь {stage}:")
 _WEIGHTS = Text(
     "Weights on the hanger: {total:.2f} kg in all ({change:+.2f} kg).",
@@ -78,7 +78,7 @@ class LiveRun:
         )
 
     def save(self) -> None:
-        self.core.store.put(TEST, self.test.id, self.test.model_dump_json())
+        self.core.save(self.test)
 
     def tell(
         self,
@@ -150,7 +150,7 @@ class LiveRun:
         if step.force_n < self.run.dead_load_n and not math.isclose(step.force_n, 0):
             return step.action.join(_TOO_LIGHT)
         total, old = (
-            max(0.0, (force_n or 0) - self.run.dead_load_n) / self.run.lever_ratio / _GRAVITY
+            max(0.0, (force_n or 0) - self.run.dead_load_n) / self.run.lever_ratio / GRAVITY
             for force_n in (step.force_n, old_n)
         )
         return step.action.join(_WEIGHTS.format(total=total, change=total - old))

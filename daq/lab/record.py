@@ -1,6 +1,5 @@
 """From a stored test and its readings to its sheet. This needs no daemon."""
 
-import datetime
 import itertools
 import zoneinfo
 from collections.abc import Iterator, Mapping
@@ -17,9 +16,9 @@ from daq.methods.base.fields import Sample, Sheet
 from daq.methods.base.method import Method, Procedure
 from daq.methods.base.record import Row, RunRecord, StageRecord
 from daq.methods.base.steps import ROLE_UNITS, Role
-from daq.records import iso_time
+from daq.records import iso_time, local_time
 from daq.store import Reader
-from daq.typed import InputError, suggestion
+from daq.typed import InputError, no_such
 
 _CURVE_POINTS = 1000
 _MAX_ROWS = 5000
@@ -31,7 +30,7 @@ def load_test(reader: Reader, test_id: str) -> Test:
     body = reader.document(TEST, test_id)
     if body is None:
         known = [key for key, _ in reader.documents(TEST)]
-        raise InputError(f"There is no test {test_id!r}.{suggestion(test_id, known)}")
+        raise InputError(no_such("test", test_id, known))
     return Test.model_validate_json(body)
 
 
@@ -66,14 +65,13 @@ def sheet_of(reader: Reader, test: Test, zone: zoneinfo.ZoneInfo | None = None) 
     procedure = procedure_of(test.method)
     setup = procedure.setup.model_validate(test.setup)
     runs = [run_record(reader, run) for run in sorted(test.runs, key=lambda run: run.specimen)]
-    started = datetime.datetime.fromtimestamp(test.started_ms / 1000, datetime.UTC).astimezone(zone)
     return parse_sheet(
         setup.model_dump(include=set(Sample.model_fields))
         | procedure.fill(setup, runs)
         | {
             "method": test.method,
             "origin": "simulated" if test.simulated else "measured",
-            "date": started.date(),
+            "date": local_time(test.started_ms, zone).date(),
             "operator": test.operator,
             "overrides": test.overrides,
         }

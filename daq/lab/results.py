@@ -7,7 +7,7 @@ from typing import Any
 from daq.lab.core import Core
 from daq.lab.digest import TALLIES, digest_of, tally_test, to_record
 from daq.lab.doubts import doubt_text
-from daq.lab.model import APPARATUS, OPEN_TEST, TEST, Test
+from daq.lab.model import APPARATUS, OPEN_TEST, Test
 from daq.lab.record import sheet_of
 from daq.store import Reader, StoreError
 from daq.text import Text
@@ -88,7 +88,7 @@ async def conclude(core: Core, test: Test, by: str | None) -> None:
     digest = await _keep_digest(core, test)
     await keep_calibration(core, test)
     test.state = "finished"
-    core.store.put(TEST, test.id, test.model_dump_json())
+    core.save(test)
     core.store.put(OPEN_TEST, test.id, None)
     last = test.runs[-1]
     core.emit(

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from daq.lab import results
-from daq.lab.commands import Signed
+from daq.lab.commands import Reply, Signed
 from daq.lab.core import Core
-from daq.lab.model import TEST, Test
+from daq.lab.model import Test
 from daq.lab.record import load_test
-from daq.lab.tests import Reply, Tests
+from daq.lab.tests import Tests
 from daq.text import Text
 from daq.typed import InputError
 
@@ -41,7 +41,7 @@ async def revise(
         if live is not None:
             text, fields = change(live)
     test, text = live or draft, signed(text, command)
-    core.store.put(TEST, test.id, test.model_dump_json())
+    core.save(test)
     fields["evidence"] |= {"reason": command.reason} | (results.evidence_of(core, test) if finished else {})
     core.emit(kind, text, test=test.id, sample=test.sample, by=command.by, simulated=test.simulated, **fields)
     if finished:

@@ -6,14 +6,14 @@ from typing import Any
 
 from daq.clock import Moment
 from daq.lab import revising, starting
-from daq.lab.commands import FieldError, Start
+from daq.lab.commands import FieldError, Reply, Start
 from daq.lab.core import Core
 from daq.lab.live import Onset
 from daq.lab.model import OPEN_TEST, Run, Test, Values
 from daq.lab.results import APPARATUS_VALID_DAYS, CALIBRATION_METHOD
 from daq.lab.runner import Runner
 from daq.lab.series import latest
-from daq.lab.tests import Reply, Tests
+from daq.lab.tests import Tests
 from daq.store import Reader
 from daq.text import Text
 from daq.typed import InputError

@@ -16,7 +16,7 @@ from daq.methods.base.steps import ROLE_UNITS, Role
 from daq.records import GOOD
 from daq.stabilization import Criterion, parse_criterion
 from daq.store import Reader
-from daq.typed import InputError, field_problems, suggestion
+from daq.typed import InputError, field_problems, no_such
 
 _WIRING = {"address", "input", "stream"}
 _FORM_KEYS = {"natural_moisture_pct": "moisture_pct"}
@@ -71,7 +71,7 @@ def new_test(core: Core, command: Start) -> tuple[Test, Criterion | None]:
 def new_run(core: Core, test: Test, name: str, specimen: int, criterion: Criterion | None) -> Run:
     rig = core.config.rigs.get(name)
     if rig is None:
-        raise InputError(f"There is no rig {name!r}.{suggestion(name, core.config.rigs)}")
+        raise InputError(no_such("rig", name, core.config.rigs))
     probes = [_probe(core, role, channel, channel in rig.reversed) for role, channel in rig.channels()]  # type: ignore[arg-type]
     procedure = procedure_of(test.method)
     needed = procedure.roles(procedure.setup.model_validate(test.setup))

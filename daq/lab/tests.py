@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from daq.lab import results, starting
-from daq.lab.commands import FieldError, Finish, Next
+from daq.lab.commands import FieldError, Finish, Next, Reply
 from daq.lab.core import Core
 from daq.lab.live import Onset
 from daq.lab.model import OPEN_TEST, TEST, Test
@@ -14,9 +14,7 @@ from daq.lab.runner import Runner
 from daq.lab.series import by_labels, latest
 from daq.store import Reader
 from daq.text import Text
-from daq.typed import InputError, suggestion
-
-Reply = dict[str, Any]
+from daq.typed import InputError, no_such, suggestion
 
 _LAST_USED = "channels-used-until"
 _READY_S = 30
@@ -93,7 +91,7 @@ class Tests:
         if runner is None:
             if rig in self._core.config.rigs:
                 raise InputError(f"No test is running on {rig}.")
-            raise InputError(f"There is no rig {rig!r}.{suggestion(rig, self._core.config.rigs)}")
+            raise InputError(no_such("rig", rig, self._core.config.rigs))
         if test not in (None, runner.test.id):
             raise InputError(f"{rig} is running test {runner.test.id}, not {test}. Nothing was changed.")
         if stage not in (None, runner.stage.number):
@@ -184,7 +182,7 @@ class Tests:
 
     def _close(self, test: Test, by: str | None) -> None:
         test.state, test.finished_ms = "closing", self._core.clock.now().time_ms
-        self._core.store.put(TEST, test.id, test.model_dump_json())
+        self._core.save(test)
         self._core.spawn(self._conclude(test, by))
 
     async def _conclude(self, test: Test, by: str | None) -> None:

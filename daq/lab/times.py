@@ -4,6 +4,7 @@ import datetime
 import re
 import zoneinfo
 
+from daq.records import local_time
 from daq.typed import InputError
 
 # Another computer's clock, or a watch, may be a little ahead of this one.
@@ -14,7 +15,7 @@ _LOCAL = re.compile(r"(?:(\d\d?)\.(\d\d?)\.(\d{4}|\d\d),?\s+)?(\d\d?):(\d\d)(?::
 
 def parse_time(typed: str, now_ms: int, zone: zoneinfo.ZoneInfo | None) -> int:
     """Milliseconds since the epoch, never after now. Without an offset it is the lab's local time."""
-    now = datetime.datetime.fromtimestamp(now_ms / 1000, datetime.UTC).astimezone(zone)
+    now = local_time(now_ms, zone)
     try:
         moment = _parse(typed.strip(), now.date())
         if moment.tzinfo is None:
