@@ -90,10 +90,10 @@ def grids(
         ] or [[*about, _NONE if "gauges" in run.roles() else None, None, None]]
     channels = [
         [specimen_number(test, run), *_channel(probe, each)]
-        for (run, probe), each in zip(_probes(test), tallies, strict=True)
+        for (run, probe), each in zip(probes_of(test), tallies, strict=True)
     ]
     # A series on one rig has the same calibrations again and again.
-    calibrations = dict.fromkeys(_calibration(run, probe, zone) for run, probe in _probes(test))
+    calibrations = dict.fromkeys(_calibration(run, probe, zone) for run, probe in probes_of(test))
     of_rigs = Grid(_RIGS, _RIG_COLUMNS, rigs).without_empty_columns()
     return [
         *([of_rigs] if len(of_rigs.columns) > 1 else []),  # the head already names a lone rig
@@ -107,7 +107,7 @@ def departures(
 ) -> Iterator[Text]:
     overdue = {
         probe.channel: due
-        for run, probe in _probes(test)
+        for run, probe in probes_of(test)
         if probe.calibration and (due := probe.calibration.due) and due < _last_day(run, zone)
     }
     for channel, due in overdue.items():
@@ -121,7 +121,8 @@ def departures(
             yield _HOLES.format(channel=each.stretch.channel, count=each.missing)
 
 
-def _probes(test: Test) -> list[tuple[Run, Probe]]:
+def probes_of(test: Test) -> list[tuple[Run, Probe]]:
+    """In the order of the test's tallies."""
     return [(run, probe) for run in test.runs for probe in run.probes]
 
 

@@ -13,6 +13,7 @@ from daq.methods.base.outcome import Column
 from daq.records import Event, local_time
 from daq.reports import words
 from daq.reports.document import Grid, Item
+from daq.reports.equipment import probes_of
 from daq.store import Reader
 from daq.store.reader import END
 from daq.text import LANGUAGES, Text
@@ -130,7 +131,7 @@ def grids(events: Sequence[Event], zone: datetime.tzinfo | None) -> list[Grid]:
 
 def gaps(reader: Reader, test: Test, tallies: Sequence[Tally], zone: datetime.tzinfo | None) -> Grid:
     """Found in the readings themselves, so that none depends on the daemon having noticed it."""
-    probes = [(run, probe) for run in test.runs for probe in run.probes]
+    probes = probes_of(test)
     stretches = [each.stretch for each in tallies]
     found: list[_Gap] = []
     for (run, probe), stretch in zip(probes, stretches, strict=True):
@@ -141,7 +142,7 @@ def gaps(reader: Reader, test: Test, tallies: Sequence[Tally], zone: datetime.tz
     longest = sorted(found, key=lambda gap: gap.from_tick - gap.to_tick)[:_MOST_GAPS]
     rows: list[list[Item]] = []
     for gap in sorted(longest, key=lambda gap: gap.from_tick):
-        stage = [stage for stage in gap.run.stages if stage.tick_ms <= gap.from_tick][-1]
+        stage = gap.run.stage_at(gap.from_tick)
         ends = [local_time(stage.time_at(tick_ms), zone) for tick_ms in (gap.from_tick, gap.to_tick)]
         rows.append([gap.channel, stage.number, *ends, duration_text((gap.to_tick - gap.from_tick) / 1000)])
     cut = [_LONGEST.format(shown=_MOST_GAPS, count=len(found))] if len(found) > _MOST_GAPS else []
