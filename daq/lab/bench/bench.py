@@ -11,6 +11,7 @@ from daq.lab.bench.model import BenchSheet, Entry
 from daq.lab.bench.registers import RigTakers, Tare, rig_takers
 from daq.lab.bench.sheets import Sheets
 from daq.lab.bench.state import View
+from daq.lab.commands import Reply
 from daq.methods.base.guide import Container
 from daq.records import Reading, iso_time
 from daq.text import Language, Text
@@ -40,8 +41,6 @@ _TARE_REMOVED = Text(
     "{container}: удалено из реестра тары.",
     "{container}: вилучено з реєстру тари.",
 )
-
-Reply = dict[str, Any]
 
 
 class Bench:

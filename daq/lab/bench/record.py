@@ -3,7 +3,6 @@
 import importlib
 import pkgutil
 import zoneinfo
-from collections.abc import Iterator
 from typing import Any
 
 from daq.lab.bench.model import SHEET, BenchSheet
@@ -36,11 +35,6 @@ def guide_of(method_id: str) -> Guide[Any]:
 def find_sheet(reader: Reader, sheet_id: str) -> BenchSheet | None:
     body = reader.document(SHEET, sheet_id)
     return None if body is None else BenchSheet.model_validate_json(body)
-
-
-def list_sheets(reader: Reader) -> Iterator[BenchSheet]:
-    """Oldest first."""
-    return (BenchSheet.model_validate_json(body) for _, body in reader.documents(SHEET))
 
 
 def progress_of(stored: BenchSheet) -> Progress:

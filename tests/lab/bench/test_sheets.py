@@ -5,7 +5,8 @@ import sys
 import pytest
 from pytest import approx
 
-from daq.lab.bench.record import bench_method_ids, find_sheet, guide_of, list_sheets, sheet_of
+from daq.lab.bench.model import SHEET
+from daq.lab.bench.record import bench_method_ids, find_sheet, guide_of, sheet_of
 from daq.store import Reader
 from tests.support.bench import REQUIRED_SETUP
 from tests.support.bench_lab import SIGNED, Desk
@@ -37,7 +38,7 @@ async def test_every_method_runs_to_its_end_through_a_restart(desk, method):
         )
     (event,) = desk.events("test_finished")
     with Reader(desk.store.folder) as reader:
-        (stored,) = list_sheets(reader)
+        (stored,) = [find_sheet(reader, key) for key, _ in reader.documents(SHEET)]
     found, filled = sheet_of(stored)
     assert (found.id, filled.origin) == (method, "typed")
     assert found.calculate(filled).values() == event.evidence["results"] == stored.results
