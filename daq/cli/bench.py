@@ -8,6 +8,7 @@ import typer
 from daq.cli import bench_walk as walking
 from daq.cli.client import send
 from daq.cli.common import DEFAULT_CONFIG, AsJson, ConfigFile, print_json
+from daq.config import Config
 from daq.config.load import load_contact
 from daq.lab.bench.record import bench_method_ids, guide_of
 from daq.methods.base.fields import label_of
@@ -28,17 +29,18 @@ PrintOnly = Annotated[bool, typer.Option("--print-only", help="Wait for the bala
 _NEGATIVE_VALUES = {"ignore_unknown_options": True}
 
 
-def _send(config: Path, name: str, /, **keys: Any) -> dict[str, Any]:
+def _send(contact: Config, name: str, /, **keys: Any) -> dict[str, Any]:
     stated = {key: value for key, value in keys.items() if value is not None}
-    return send(load_contact(config), {"command": f"bench_{name}", **stated})
+    return send(contact, {"command": f"bench_{name}", **stated})
 
 
 def _change(config: Path, as_json: bool, name: str, **keys: Any) -> None:
-    sheet = _send(config, "state", sheet=_send(config, name, **keys)["sheet"]["id"])["sheet"]
+    contact = load_contact(config)
+    sheet = _send(contact, "state", sheet=_send(contact, name, **keys)["sheet"]["id"])["sheet"]
     if as_json:
         print_json(sheet)
     else:
-        walking.put(walking.outlook(sheet, load_contact(config).lab.language))
+        walking.put(walking.outlook(sheet, contact.lab.language))
 
 
 def _setup(pairs: list[str] | None) -> dict[str, str]:
@@ -97,8 +99,9 @@ def show(
     as_json: AsJson = False,
 ) -> None:
     """Show what every open sheet waits for, or one sheet in full."""
-    state = _send(config, "state", sheet=sheet)["sheet" if sheet else "bench"]
-    language = load_contact(config).lab.language
+    contact = load_contact(config)
+    state = _send(contact, "state", sheet=sheet)["sheet" if sheet else "bench"]
+    language = contact.lab.language
     if as_json:
         print_json(state)
     elif sheet:
@@ -187,7 +190,7 @@ def tare(
     as_json: AsJson = False,
 ) -> None:
     """Put a container's mass in the register of tares."""
-    reply = _send(config, "tare", kind=kind, name=name, mass_g=grams, remove=remove, by=by)
+    reply = _send(load_contact(config), "tare", kind=kind, name=name, mass_g=grams, remove=remove, by=by)
     if as_json:
         print_json(reply)
     else:
@@ -197,7 +200,7 @@ def tare(
 @app.command()
 def tares(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
     """Show the register of tares."""
-    found = _send(config, "tares")["tares"]
+    found = _send(load_contact(config), "tares")["tares"]
     if as_json:
         print_json(found)
         return
