@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from daq.clock import Moment
@@ -36,37 +35,28 @@ _ADVICE = Text(
 )
 
 
-@dataclass
-class _Outage:
-    alert_at: int | None  # None once it has been alerted
-
-
 class Outages:
     def __init__(self, core: Core, users: Callable[[str], list[dict[str, Any]]]) -> None:
         """`users` gives the rig, test, sample and stage of each running test that has a channel."""
         self._core = core
         self._users = users
-        self._outages: dict[str, _Outage] = {}
+        self._outages: dict[str, int | None] = {}  # when each is to be alerted; None once it has been
         self._back_at: dict[str, int] = {}  # channels that were alerted, or flapping since
         self._alerted_at = -_APART_MS
 
     def load(self, reader: Reader) -> None:
         for name, alerted in json.loads(reader.document("lab", "offline") or "{}").items():
-            self._outages[name] = _Outage(None if alerted else self._core.clock.tick_ms() + _GATHER_MS)
+            self._outages[name] = None if alerted else self._core.clock.tick_ms() + _GATHER_MS
 
     def tick(self, now: Moment) -> None:
         channels, outages = self._core.channels, self._outages
         gone = [name for name, health in channels.items() if health.offline and name not in outages]
         back = [name for name in outages if name not in channels or channels[name].online]
         for name in gone:
-            flapping = now.tick_ms - self._back_at.get(name, -_FLAP_MS) < _FLAP_MS
-            outages[name] = _Outage(now.tick_ms + (_FLAP_MS if flapping else _GATHER_MS))
+            outages[name] = now.tick_ms + (_FLAP_MS if self._flaps(name, now.tick_ms) else _GATHER_MS)
             self._tell("channel_offline", name, _OFFLINE.format(name=name, cause=self._cause(name)))
         for name in back:
-            if (
-                outages.pop(name).alert_at is None
-                or now.tick_ms - self._back_at.get(name, -_FLAP_MS) < _FLAP_MS
-            ):
+            if outages.pop(name) is None or self._flaps(name, now.tick_ms):
                 self._back_at[name] = now.tick_ms
             if name in channels:
                 self._tell("channel_online", name, _ONLINE.format(name=name))
@@ -76,14 +66,15 @@ class Outages:
         if back and not outages:
             self._core.alerts.resolve(SUBJECT)
         if gone or back or due:
-            alerted = {name: outage.alert_at is None for name, outage in outages.items()}
+            alerted = {name: alert_at is None for name, alert_at in outages.items()}
             self._core.store.put("lab", "offline", json.dumps(alerted))
+
+    def _flaps(self, name: str, now_ms: int) -> bool:
+        return now_ms - self._back_at.get(name, -_FLAP_MS) < _FLAP_MS
 
     def _is_due(self, now_ms: int) -> bool:
         """An alert waits a little for others that are going the same way, and for the one before it."""
-        first = min(
-            (one.alert_at for one in self._outages.values() if one.alert_at is not None), default=None
-        )
+        first = min((alert_at for alert_at in self._outages.values() if alert_at is not None), default=None)
         if first is None or now_ms < first:
             return False
         if now_ms < first + _STRAGGLERS_MS and any(health.failing for health in self._core.channels.values()):
@@ -92,9 +83,8 @@ class Outages:
 
     def _alert(self, now: Moment) -> None:
         # Those that were not alerted before come first: they are the news.
-        names = sorted(self._outages, key=lambda name: self._outages[name].alert_at is None)
-        for outage in self._outages.values():
-            outage.alert_at = None
+        names = sorted(self._outages, key=lambda name: self._outages[name] is None)
+        self._outages.update(dict.fromkeys(names))
         self._alerted_at = now.tick_ms
         users = {user["rig"]: user for name in names for user in self._users(name)}
         text = _ALERT.format(names=_listed(names), cause=self._cause(names[0]))
