@@ -56,7 +56,6 @@ log = structlog.get_logger()
 class Daemon:
     def __init__(self, config: Config, clock: Clock) -> None:
         """Takes the data folder. Raises InputError."""
-        check_secrets(config)
         self.store = Store(config.lab.data_dir, clock)
         self.buses = Buses(config, clock)
         self.lab = lab = Lab(config, clock, self.store, self.buses)
@@ -102,8 +101,7 @@ class Daemon:
             self.buses.start(lab.take)
             self.keep(lab.run())
             self.keep(self._watch(inhibitor))
-            for outlet in self._outlets:
-                await outlet.start()
+            await self._start_outlets()
             self.keep(self._keep_reloading())
             systemd.notify("READY=1")
             log.info("running", lab=lab.config.lab.id, console=lab.config.web.url)
@@ -119,6 +117,18 @@ class Daemon:
                 await self.store.flush()
             await asyncio.gather(*(outlet.stop() for outlet in self._outlets), inhibitor.close())
             await self.store.close()
+
+    async def _start_outlets(self) -> None:
+        """A busy port or a missing secret stops the start, unless specimens are under load."""
+        try:
+            check_secrets(self.lab.config)
+            for outlet in self._outlets:
+                await outlet.start()
+        except InputError:
+            if not self.lab.tests.busy:
+                raise
+            for outlet in self._outlets:
+                await outlet.restart()  # each alerts of its own failure, and keeps trying
 
     async def stopped(self) -> None:
         """Return on a request to stop, or raise what ended a task that the daemon cannot do without."""
