@@ -115,16 +115,19 @@ def latest(
     return found
 
 
-def by_labels(reader: Reader, run: Run, moment: Moment) -> Moment:
+def by_labels(reader: Reader, run: Run, moment: Moment, now_ms: int) -> Moment:
     """Place a wall time in the last stage by the times that its readings carry."""
-    tick_ms = None
+    tick_ms, next_ms = None, None
     for probe in [probe for probe in run.probes if not probe.manual][:1]:
         for part in reader.columns(probe.channel, from_tick=run.stage.tick_ms):
+            after = 0
             if len(before := np.flatnonzero(part.time_ms <= moment.time_ms)):
-                tick_ms = int(
-                    part.tick_ms[before[-1]] + min(moment.time_ms - part.time_ms[before[-1]], probe.period_ms)
-                )
-    return moment if tick_ms is None else Moment(moment.time_ms, tick_ms)
+                after, next_ms = before[-1] + 1, None
+                tick_ms = int(part.tick_ms[after - 1] + moment.time_ms - part.time_ms[after - 1])
+            if next_ms is None and after < part.size:
+                next_ms = int(part.tick_ms[after]) - 1
+    # A stop that was not counted is shorter in lab time than its labels say.
+    return moment if tick_ms is None else Moment(moment.time_ms, min(tick_ms, next_ms or now_ms))
 
 
 def _usable(run: Run, probe: Probe, part: Columns, heads: Mapping[str, int] | None) -> Numbers:

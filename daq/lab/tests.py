@@ -194,7 +194,8 @@ class Tests:
         await self._core.store.flush()
         if stage.time_at(at.tick_ms) != at.time_ms:
             # The clock was set during the stage, or a stop was not counted.
-            at = await self._core.store.read(lambda reader: by_labels(reader, runner.run, at))
+            now = self._core.clock.tick_ms()
+            at = await self._core.store.read(lambda reader: by_labels(reader, runner.run, at, now))
         if at.tick_ms <= stage.tick_ms:
             raise InputError(f"{typed!r} is not after the start of stage {stage.number}.")
         found = await self._core.store.read(

@@ -3,6 +3,7 @@
 import pytest
 
 from daq.config import load_config
+from daq.records import iso_time
 from daq.typed import InputError
 from tests.lab.conftest import TWO_GAUGES
 from tests.support.lab import HEAD, HOUR, SIGNED, LabBench, channel
@@ -52,11 +53,19 @@ async def test_a_stage_dated_back_over_an_uncounted_stop_begins_at_its_own_readi
     loaded = bench.rig("oed1").time
     await bench.play(600, 60, left=5.5, right=7.5)
     await bench.__aexit__(None)
-    machine = bench.machine
-    machine.boot, machine.uptime, machine.synced, machine.wall = "second", 30, False, machine.wall + HOUR
+    bench.machine.reboot(HOUR, up_s=30, vouched=False)
     await bench.__aenter__()
     await bench.do("next", rig="oed1", time=loaded)
     assert bench.rig("oed1").stage_time_s == pytest.approx(630, abs=0.01)
+
+
+async def test_a_stage_dated_back_into_a_stop_is_timed_from_there(bench):
+    await bench.play(HOUR, 60, **STILL)
+    bench.machine.wall += 0.5
+    await bench.restart(10 * HOUR)
+    await bench.play(60, 60, **STILL)
+    await bench.do("next", rig="oed1", time=iso_time(bench.clock.now().time_ms - HOUR * 1000))
+    assert bench.rig("oed1").stage_time_s == pytest.approx(HOUR, abs=1)
 
 
 async def test_a_test_cannot_be_dated_back_into_the_one_before(bench):

@@ -145,8 +145,7 @@ async def test_a_wall_clock_step_leaves_the_stage_time(bench):
 async def test_a_reboot_with_an_unvouched_clock_counts_no_downtime(bench):
     await bench.play(2 * HOUR, 60, left=5.2, right=7.2)
     await bench.__aexit__(None)
-    machine = bench.machine
-    machine.boot, machine.uptime, machine.synced, machine.wall = "second", 30, False, machine.wall + 48 * HOUR
+    bench.machine.reboot(48 * HOUR, up_s=30, vouched=False)
     await bench.__aenter__()
     await bench.play(600, 60, left=5.2, right=7.2)
     assert not bench.events("stage_stable")

@@ -24,7 +24,7 @@ async def test_the_store_gives_the_samples_that_were_made_live(tmp_path, monkeyp
         run.offsets.append(Offset(channel="a", from_tick=start + 200_000, amount=0.5))
         sampler, live = series.Sampler(run.probes), []
         for count in range(1500):
-            bench.machine.advance(dice.choice([0.25] * 20 + [1, 3]))
+            bench.machine.wait(dice.choice([0.25] * 20 + [1, 3]))
             probe, raw = (
                 dice.choice(run.probes),
                 None if dice.random() < 0.1 else round(dice.uniform(3, 7), 3),

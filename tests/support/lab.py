@@ -3,12 +3,13 @@
 import asyncio
 
 from daq.acquisition.quality import judge
-from daq.clock import Clock, Machine
+from daq.clock import Clock
 from daq.config import load_config
 from daq.lab.lab import Lab
 from daq.lab.record import load_test, sheet_of
 from daq.store import Reader, Store
 from drivers.api import Measurement
+from tests.support.machine import FakeMachine
 
 HOUR = 3600
 SIGNED = {"by": "technician", "reason": "checked on the rig"}
@@ -25,27 +26,6 @@ def channel(name, unit="mm", **keys):
 
 channel.count = 0
 HEAD = '[lab]\nid = "test"\ntimezone = "UTC"\ndisk_low_mb = 0\n[buses.bus]\nport = "absent"\n'
-
-
-class FakeMachine(Machine):
-    def __init__(self):
-        self.wall, self.uptime, self.boot, self.synced = 1_767_600_000.0, 1000.0, "first", True
-
-    def wall_s(self):
-        return self.wall
-
-    def uptime_s(self):
-        return self.uptime
-
-    def boot_id(self):
-        return self.boot
-
-    def synchronized(self):
-        return self.synced
-
-    def advance(self, seconds):
-        self.wall += seconds
-        self.uptime += seconds
 
 
 class NoInstruments:
@@ -71,6 +51,7 @@ class LabBench:
     def __init__(self, folder, toml, plug=None):
         self.path, self.machine, self._plug = folder / "lab.toml", FakeMachine(), plug
         self.path.write_text(toml)
+        self.machine.wall -= HOUR  # 08:00
         self._origin = self.machine.uptime
         self.heard = []
 
@@ -92,7 +73,7 @@ class LabBench:
 
     async def restart(self, after_s=0):
         await self.__aexit__(None)
-        self.machine.advance(after_s)
+        self.machine.wait(after_s)
         await self.__aenter__()
 
     def now(self):
@@ -100,7 +81,7 @@ class LabBench:
         return self.machine.uptime - self._origin
 
     def advance(self, seconds):
-        self.machine.advance(seconds)
+        self.machine.wait(seconds)
         self.lab.tick()
 
     def feed(self, values=None, /, **more):

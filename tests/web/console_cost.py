@@ -35,7 +35,7 @@ def settlement(seconds):
 async def store_readings(bench, seconds):
     """Straight into the store, which is quicker than through the lab."""
     for second in range(1, seconds + 1):
-        bench.machine.advance(1)
+        bench.machine.wait(1)
         now = bench.clock.now()
         for name in ("left", "right"):
             value = settlement(bench.now())

@@ -118,7 +118,7 @@ async def test_a_falling_head_takes_true_times_and_doubts_those_after_a_blind_re
     sheet = await desk.open("permeability-falling-head", **tube)
     await desk.type(sheet, None, 6, 20)
     await desk.__aexit__(None)
-    desk.machine.advance(1800)
+    desk.machine.wait(1800)
     desk.machine.boot, desk.machine.uptime, desk.machine.synced = "second", 60, synced
     await desk.__aenter__()
     await desk.do("bench_enter", sheet=sheet, key="readings.2.drop_cm", value=11)

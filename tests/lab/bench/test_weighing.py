@@ -114,7 +114,7 @@ async def test_a_claim_ends(desk, end):
     elif end == "lapse":
         desk.advance(301)
     elif end == "sleep":
-        desk.machine.advance(301)
+        desk.machine.wait(301)
         desk.press_print(22)
     elif end == "release":
         await desk.do("bench_release", sheet=sheet)
