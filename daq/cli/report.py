@@ -38,6 +38,7 @@ def report(
             journal = stored_journal(reader, find_stored(reader, source), table, made)
     journal.lab = journal.lab if lab is None else lab
     write_journal(journal, output, language_of(language, table))
+    print(f"Wrote {output}.")
 
 
 def verify(

@@ -17,9 +17,9 @@ from daq.units import GRAVITY
 
 _WHERE = Text("{rig}, stage {stage}:", "{rig}, ступень {stage}:", "{rig}, ступінь {stage}:")
 _WEIGHTS = Text(
-    "Weights on the hanger: {total:.2f} kg in all ({change:+.2f} kg).",
-    "Гири на подвеске: всего {total:.2f} кг ({change:+.2f} кг).",
-    "Гирі на підвісці: усього {total:.2f} кг ({change:+.2f} кг).",
+    "Weights on the hanger: {total:.2f} kg in all ({change:+.2f} kg), for a lever of 1:{ratio}.",
+    "Гири на подвеске: всего {total:.2f} кг ({change:+.2f} кг), при рычаге 1:{ratio}.",
+    "Гирі на підвісці: усього {total:.2f} кг ({change:+.2f} кг), за важеля 1:{ratio}.",
 )
 _TOO_LIGHT = Text(
     "The rig's own dead load is already more than this.",
@@ -153,7 +153,9 @@ class LiveRun:
             max(0.0, (force_n or 0) - self.run.dead_load_n) / self.run.lever_ratio / GRAVITY
             for force_n in (step.force_n, old_n)
         )
-        return step.action.join(_WEIGHTS.format(total=total, change=total - old))
+        return step.action.join(
+            _WEIGHTS.format(total=total, change=total - old, ratio=float(self.run.lever_ratio))
+        )
 
     def present_action(self) -> Text:
         stages = self.run.stages

@@ -92,7 +92,7 @@ async def test_a_slow_drift_never_passes_for_a_new_load(monitor):
 
 
 async def test_an_unloaded_specimen_is_not_stable(collapse):
-    assert "3.06 kg in all" in collapse.reply["action"]  # 300 N over a lever of 10
+    assert "3.06 kg in all (+3.06 kg), for a lever of 1:10." in collapse.reply["action"]  # of 300 N
     await collapse.play(5 * HOUR, 10, g=5, cell=0)
     assert collapse.open_alerts() == ["load_due"]
     await collapse.play(3 * HOUR, 10, g=5.2, cell=0.3)

@@ -118,8 +118,7 @@ async def test_a_falling_head_takes_true_times_and_doubts_those_after_a_blind_re
     sheet = await desk.open("permeability-falling-head", **tube)
     await desk.type(sheet, None, 6, 20)
     await desk.__aexit__(None)
-    desk.machine.wait(1800)
-    desk.machine.boot, desk.machine.uptime, desk.machine.synced = "second", 60, synced
+    desk.machine.reboot(1800, up_s=60, vouched=synced)
     await desk.__aenter__()
     await desk.do("bench_enter", sheet=sheet, key="readings.2.drop_cm", value=11)
     doubts = [warning for warning in (await desk.state(sheet))["warnings"] if "wrong by 29 min" in warning]
