@@ -179,7 +179,7 @@ class Lab(Core):
         )
 
     async def _status(self, command: commands.Status) -> Reply:
-        state = self.state()
+        state = await self.gather_state()
         if command.rig is not None:
             names, state.rigs = [r.rig for r in state.rigs], [r for r in state.rigs if r.rig == command.rig]
             if not state.rigs:

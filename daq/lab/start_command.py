@@ -64,11 +64,9 @@ class StartCommand:
             starting.new_run(core, test, rig, n, criterion) for rig, n in zip(rigs, specimens, strict=False)
         ]
         self._check_free(rigs)
-        for probe in (probe for run in runs for probe in run.probes):
-            closed = self._tests.last_used.get(probe.channel)
-            if command.time and closed and at.tick_ms < closed[1]:
-                raise FieldError({"time": f"{probe.channel} was then still in test {closed[0]}."})
-        if not command.time:
+        if command.time:
+            self._check_unused(runs, at)
+        else:
             await self._refresh(runs)
         await core.store.flush()
         stored = await core.store.read(lambda reader: [_prepare(reader, run, at) for run in runs])
@@ -145,6 +143,12 @@ class StartCommand:
         if rigs > len(left):
             raise InputError(f"{rigs} rigs are named, but the test has {len(left)} specimens left.")
         return left[:rigs]
+
+    def _check_unused(self, runs: list[Run], at: Moment) -> None:
+        for probe in (probe for run in runs for probe in run.probes):
+            closed = self._tests.last_used.get(probe.channel)
+            if closed and at.tick_ms < closed[1]:
+                raise FieldError({"time": f"{probe.channel} was then still in test {closed[0]}."})
 
     def _check_free(self, rigs: list[str]) -> None:
         for rig in rigs:
